@@ -1,0 +1,6 @@
+"""`python -m nivogram`."""
+
+from nivogram.cli import main
+
+if __name__ == "__main__":
+    main()

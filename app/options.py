@@ -1,0 +1,21 @@
+"""Arguments and options that several commands share."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+DEFAULT_OUT = Path("nivogram-out")
+
+SiteFile = Annotated[Path, typer.Argument(metavar="SITE", help="A site file, or an .inp file.")]
+LogFiles = Annotated[list[Path], typer.Argument(metavar="LOG...", help="Log files, or a folder of them.")]
+Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the result.")]
+Json = Annotated[bool, typer.Option("--json", help="Print the summary as JSON instead of a table.")]
+Settings = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="PATH=VALUE",
+        help="Change the site for this command, as in pumps.P.runs=22:00-06:00. May be repeated.",
+    ),
+]

@@ -1,0 +1,1 @@
+"""Files and SCADA sources turned into clean series."""

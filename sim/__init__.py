@@ -1,0 +1,1 @@
+"""The SimPy engine and the kernels that move water."""

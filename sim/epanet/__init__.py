@@ -1,0 +1,1 @@
+"""The kernel for pipes, pump curves and water quality."""
