@@ -1,0 +1,1 @@
+"""Pressure pipes: head loss, sizing and anchoring."""
