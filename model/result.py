@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
     from nivogram.model.site import Site
+    from nivogram.model.track import Track
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,9 @@ class Result:
     #: What happened and when, as in `events.csv`: `time`, `element`, `event` and `detail`.
     events: pd.DataFrame | None = field(default=None, repr=False)
     site: Site | None = field(default=None, repr=False)
+    #: Exact courses in SI, by series name: `volume` of tanks, `running`, `flow` and `power` of pumps, and
+    #: `flow` of demands and inflows. Their times are seconds from the start of the site's calendar.
+    tracks: Mapping[str, Track] = field(default_factory=dict, repr=False)
     #: Further tables for the report, by name.
     details: Mapping[str, pd.DataFrame] = field(default_factory=dict, repr=False)
     #: Further files for the result's folder, by file name. A table is written as CSV.

@@ -62,7 +62,9 @@ _SIGNS = str.maketrans(
 _WORDS = {"%": "percent", "‰": "permille", "°C": "degC", "°": "degree", " per ": "/"}
 # Spellings that Pint's prefixes would misread or refuse. Capitals are safe where no mega unit is in use.
 _SPELLINGS = {
-    **{word: word.lower() for word in ("M", "S", "H", "D", "MM", "CM", "KM", "FT", "MIN", "PSI", "BAR", "HP")},
+    **{
+        word: word.lower() for word in ("M", "S", "H", "D", "MM", "CM", "KM", "FT", "MIN", "PSI", "BAR", "HP")
+    },
     **{word.upper(): word for word in ("lps", "lpm", "cms", "cmh", "cmd", "mld", "gpm", "gpd", "mgd", "cfs")},
     **dict.fromkeys(("kw", "KW", "Kw"), "kW"),
     **dict.fromkeys(("kwh", "KWH", "KWh", "Kwh"), "kWh"),
