@@ -16,6 +16,7 @@ from nivogram.model.calendar import DAY, HOUR, Calendar
 from nivogram.model.controls import Outage
 from nivogram.model.document import Document, KeyPath
 from nivogram.model.errors import InputError
+from nivogram.model.estimation import Estimation
 from nivogram.model.fields import Fault, Key, Many, Named, Parsed, Reading, Section, amount, describe
 from nivogram.model.files import Files, Network
 from nivogram.model.flows import Demand, Inflow
@@ -126,6 +127,8 @@ class Site(SewerSections, GroundSections, SupplySections, Header):
     """For each measured series, where it is in the logs."""
     log: LogFormat = Field(default_factory=LogFormat)
     """What settles a log that could be read in more than one way."""
+    backcalc: Estimation = Field(default_factory=Estimation)
+    """How imperfect logs are treated."""
     record: Annotated[tuple[str, ...], Many] = ()
     """Junctions and pipes to write in a network of over 200 nodes, or `all`."""
     scenarios: dict[str, dict[str, Any] | None] = {}
