@@ -1,0 +1,1 @@
+"""Wells and springs: yield, groups, pumping tests, protection zones and siphons."""
