@@ -31,3 +31,23 @@ def manning_factor(manning: float, diameter: float) -> float:
 def resistance(loss_coefficient: float, diameter: float) -> float:
     """r in h = r Q², for a loss of `loss_coefficient` velocity heads. For friction that is λL/D."""
     return 8 * loss_coefficient / (GRAVITY * math.pi**2 * diameter**4)
+
+
+def colebrook(relative_roughness: ArrayLike, reynolds: ArrayLike) -> NDArray[np.float64]:
+    """Darcy's friction factor from 1/√λ = -2 log10(k/3.7D + 2.51/(Re √λ)), for turbulent flow."""
+    inverse_root = swamee_jain(relative_roughness, reynolds) ** -0.5
+    for _ in range(12):  # each pass gains most of a digit
+        inverse_root = -2 * np.log10(
+            np.divide(relative_roughness, 3.7) + np.divide(2.51 * inverse_root, reynolds)
+        )
+    return np.asarray(inverse_root**-2)
+
+
+def hazen_williams(coefficient: float, flow: float, diameter: float) -> float:
+    """Head lost per length of pipe, I = 10.67 Q^1.852 / (C^1.852 D^4.8704)."""
+    return 10.67 * math.pow(flow / coefficient, 1.852) / math.pow(diameter, 4.8704)
+
+
+def mean_velocity(flow: float, diameter: float) -> float:
+    """v = 4 Q / (π D²)."""
+    return 4 * flow / (math.pi * diameter**2)

@@ -34,7 +34,8 @@ Inputs
     `Sequence[Row]`, where `Row` is a `NamedTuple` whose fields are annotated in the same way and may also
     be `str`. With a default it is optional, and `float | None = None` will do. A list's example reads
     "10, 20, 30 l/s" and a table's "500 m, 200 mm; 300 m, 150 mm". A number must be above zero unless its
-    `Input` says otherwise. Raise `Impossible` for inputs that contradict each other.
+    `Input` says otherwise. Raise `Impossible` for inputs that contradict each other. Inputs that many
+    calculators share are a bare `NamedTuple` parameter, as `wall: Wall` is, and are typed one by one.
 
 Working
     The numbers are put into each formula for you. A symbol is that of an input, the left side of an

@@ -13,7 +13,7 @@ from typing import Any, ParamSpec
 import numpy as np
 
 from nivogram import hydraulics
-from nivogram.hydraulics.calculator.inputs import Field, Impossible, fields_of
+from nivogram.hydraulics.calculator.inputs import Field, Impossible, fields_of, groups_of
 from nivogram.hydraulics.calculator.sheet import Sheet
 
 Inputs = ParamSpec("Inputs")
@@ -62,7 +62,7 @@ class Calculator:
         values = {field.name: field.admit(given.get(field.name)) for field in self.fields}
         try:
             with np.errstate(over="raise", divide="raise", invalid="raise"):
-                sheet = self.function(**values)
+                sheet = self.function(**self._grouped(values))
         except Impossible:
             raise
         except (ArithmeticError, ValueError) as error:
@@ -78,6 +78,16 @@ class Calculator:
         if self.preliminary:
             sheet.warn(PRELIMINARY)
         return sheet
+
+    @cached_property
+    def groups(self) -> dict[str, Any]:
+        return groups_of(self.function)
+
+    def _grouped(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        arguments = dict(values)
+        for name, group in self.groups.items():
+            arguments[name] = group(*(arguments.pop(member) for member in group._fields))
+        return arguments
 
 
 def outside(field: Field) -> str:
@@ -96,7 +106,10 @@ def calculator(
 
         @wraps(function)
         def checked(*args: Inputs.args, **kwargs: Inputs.kwargs) -> Sheet:
-            return declared.evaluate(signature.bind(*args, **kwargs).arguments)
+            given = signature.bind(*args, **kwargs).arguments
+            for name in declared.groups:
+                given |= given.pop(name)._asdict()
+            return declared.evaluate(given)
 
         vars(checked)["calculator"] = declared
         return checked

@@ -6,13 +6,14 @@ import inspect
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import KW_ONLY, dataclass
+from pathlib import Path
 from types import NoneType, UnionType
 from typing import Any, Literal, Union, get_args, get_origin, get_type_hints
 
 ANY = -math.inf  # `least=ANY` admits either sign, as for an elevation
 
-Shape = Literal["number", "count", "switch", "choice", "text", "list", "table"]
-_SHAPES: dict[object, Shape] = {float: "number", int: "count", bool: "switch", str: "text"}
+Shape = Literal["number", "count", "switch", "choice", "text", "file", "list", "table"]
+_SHAPES: dict[object, Shape] = {float: "number", int: "count", bool: "switch", str: "text", Path: "file"}
 
 
 class Impossible(ValueError):
@@ -83,7 +84,7 @@ class Field:
         """What a single value must be and is not, such as "above zero"."""
         if self.shape == "choice":
             return None if value in self.choices else f"one of {', '.join(self.choices)}"
-        if self.shape in ("text", "switch"):
+        if self.shape in ("text", "file", "switch"):
             return None
         least, most = self.input.least, self.input.most
         if not math.isfinite(value):
@@ -104,8 +105,16 @@ class Field:
 
 def fields_of(function: Callable[..., object]) -> tuple[Field, ...]:
     """The inputs of a function, or the columns of a `NamedTuple`."""
-    hints = get_type_hints(function, include_extras=True)
-    return tuple(_field(each, hints[name]) for name, each in inspect.signature(function).parameters.items())
+    hints, groups = get_type_hints(function, include_extras=True), groups_of(function)
+    fields: list[Field] = []
+    for name, parameter in inspect.signature(function).parameters.items():
+        fields += fields_of(groups[name]) if name in groups else [_field(parameter, hints[name])]
+    return tuple(fields)
+
+
+def groups_of(function: Callable[..., object]) -> dict[str, Any]:
+    """The parameters that are a `NamedTuple` of inputs, with the class of each."""
+    return {name: hint for name, hint in get_type_hints(function).items() if hasattr(hint, "_fields")}
 
 
 def _field(parameter: inspect.Parameter, hint: Any) -> Field:

@@ -102,6 +102,10 @@ class Sheet:
         self.results[name] = self.working[-1]
         return value
 
+    def keep(self, *names: str) -> None:
+        """Make results of the lines with these names, where the working has them."""
+        self.results |= {step.name.replace(" ", "_"): step for step in self.working if step.name in names}
+
     def table(
         self, name: str, columns: Mapping[str, str], rows: Iterable[Iterable[float | str | None]]
     ) -> None:

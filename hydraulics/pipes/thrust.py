@@ -4,10 +4,11 @@ import math
 from typing import Annotated
 
 from nivogram.hydraulics.calculator import Input, Sheet, calculator
+from nivogram.hydraulics.calculator.books import MUNICIPAL
 
 
 @calculator(
-    source="Ljubisavljević et al., Komunalna hidrotehnika (2010), example 5",
+    source=f"{MUNICIPAL}, example 5",
     valid="Horizontal bends under test pressure, when the water is at rest.",
     preliminary=True,
 )

@@ -1,0 +1,1 @@
+"""How much water towns, buildings and fires need."""

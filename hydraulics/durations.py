@@ -1,0 +1,5 @@
+"""Spans of time, in seconds."""
+
+HOUR = 3600.0
+DAY = 24 * HOUR
+YEAR = 365 * DAY

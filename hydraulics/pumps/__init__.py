@@ -1,0 +1,1 @@
+"""Pumps: duty points, power and suction."""

@@ -1,0 +1,1 @@
+"""Reservoirs: their balancing volume, reserves and dimensions."""
