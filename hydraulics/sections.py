@@ -28,19 +28,23 @@ class Section(ABC):
 
     def area(self, depth: Value) -> Value:
         """The area of the water."""
-        return _like(depth, self._area(self._within(depth)))
+        return like(depth, self._area(self._within(depth)))
 
     def perimeter(self, depth: Value) -> Value:
         """The length of wall and floor that the water wets."""
-        return _like(depth, self._perimeter(self._within(depth)))
+        return like(depth, self._perimeter(self._within(depth)))
 
     def top_width(self, depth: Value) -> Value:
         """The width of the water's surface."""
-        return _like(depth, self._top_width(self._within(depth)))
+        return like(depth, self._top_width(self._within(depth)))
 
     def hydraulic_radius(self, depth: Value) -> Value:
         """Area over wetted perimeter, R = A / P."""
-        return _like(depth, _ratio(self.area(depth), self.perimeter(depth)))
+        return like(depth, _ratio(self.area(depth), self.perimeter(depth)))
+
+    def critical_flow(self, depth: Value) -> Value:
+        """The flow for which a depth is critical, Q = √(g A³ / B), below the crown of a closed section."""
+        return like(depth, np.sqrt(GRAVITY * _ratio(self.area(depth) ** 3, self.top_width(depth))))
 
     def _within(self, depth: Array | float) -> Array:
         return np.asarray(np.minimum(np.maximum(depth, 0.0), self.height))
@@ -148,7 +152,7 @@ class Conduit:
     def velocity_at(self, depth: Value) -> Value:
         """The mean velocity at a depth."""
         radius = self.section.hydraulic_radius(depth)
-        return _like(depth, radius ** (2 / 3) * math.sqrt(self.slope) / self.manning)
+        return like(depth, radius ** (2 / 3) * math.sqrt(self.slope) / self.manning)
 
     def flow_at(self, depth: Value) -> Value:
         """The flow at a depth."""
@@ -165,7 +169,7 @@ class Conduit:
         for _ in range(HALVINGS):
             step /= 2
             depth = depth + step * (self.flow_at(depth + step) < flow)
-        return _like(flow, np.where(flow > self.capacity * (1 + 1e-12), self.section.height, depth))
+        return like(flow, np.where(flow > self.capacity * (1 + 1e-12), self.section.height, depth))
 
     def filling(self, flow: Value) -> Value:
         """The normal depth as a share of the height."""
@@ -173,7 +177,7 @@ class Conduit:
 
     def velocity(self, flow: Value) -> Value:
         """The mean velocity of `flow` at its normal depth."""
-        return _like(flow, _ratio(flow, self.section.area(self.normal_depth(flow))))
+        return like(flow, _ratio(flow, self.section.area(self.normal_depth(flow))))
 
 
 def manning_from_roughness(roughness: float) -> float:
@@ -220,6 +224,6 @@ def _ratio(above: Array | float, below: Array | float) -> Array:
     return np.asarray(np.maximum(above, 0.0) / np.where(below > 0, below, np.inf))
 
 
-def _like(given: Value, answer: Any) -> Value:
+def like(given: Value, answer: Any) -> Value:
     """A plain float for a float, and an array for an array."""
     return np.asarray(answer) if isinstance(given, np.ndarray) else float(answer)

@@ -1,0 +1,1 @@
+"""Sewers: rain and sewage flows, part-full pipes, networks and lift stations."""

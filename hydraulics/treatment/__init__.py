@@ -1,0 +1,1 @@
+"""Treatment of drinking water, wastewater and landfill leachate."""
