@@ -82,8 +82,9 @@ def concrete_barrage(
 ) -> Sheet:
     """Thickness of a wedge-shaped concrete barrage.
 
-    It must bear on its seat, resist shear, and leak no more than 0.5 m3/d. Beyond 3 m it is built in equal
-    segments, each in its own recess. A plain plug with no recess needs the thicknesses for shear and leakage.
+    It must bear on its seat, resist shear, and leak no more than 0.5 m3/d. A recess x deep gives a seat of
+    Ux + cx². Beyond 3 m it is built in equal segments, each in its own recess. A plain plug with no recess
+    needs the thicknesses for shear and leakage.
 
     The handbook's stress takes the seat as one unbroken wedge. Separate recesses have less area, so the
     stress on them is given too.
@@ -99,8 +100,7 @@ def concrete_barrage(
         area = sheet.step("section", "A = b · h", width * height, "m2")
         perimeter = sheet.step("perimeter", "U = 2 · (b + h)", 2 * (width + height), "m")
         corners = 4.0
-    # A recess x deep all round bears on a ring of U x + c x².
-    sheet.step("corner factor", "c = π" if height is None else "c = 4", corners)
+    sheet.step("corner factor", "c = π if round, else 4", corners)
     load = sheet.step(
         "design load", "F = μ · p · A / m", load_factor * pressure * area / working_factor, "MN"
     )

@@ -21,7 +21,7 @@ def mine_inflow_by_analogy(
     known_thickness: Annotated[
         float | None, Input("H1", "saturated thickness there, if unconfined", "40 m")
     ] = None,
-    thickness: Annotated[float | None, Input("H", "saturated thickness here, if unconfined", "45 m")] = None,
+    thickness: Annotated[float | None, Input("H", "saturated thickness here, if unconfined", "50 m")] = None,
 ) -> Sheet:
     """Inflow to new workings, scaled from like ones.
 

@@ -54,7 +54,7 @@ def well_yield(
     screen = penetration * thickness
     if kind == "confined":
         skin = aquifer.penetration_skin(penetration, thickness, radius)
-        sheet.step("skin of a partial well", "σ = Hantush's series" if skin else "σ = 0", skin)
+        sheet.step("skin of a partial well", "σ = by the series of Hantush", skin)
         flow = aquifer.thiem_yield(
             drawdown, conductivity * thickness, radius * math.exp(-skin), influence_radius
         )
@@ -65,8 +65,7 @@ def well_yield(
             raise Impossible("the drawdown reaches the floor of the well. Give a smaller one.")
         screen = sheet.step("wetted screen", "l = p · H - s", screen - drawdown, "m")
         share = aquifer.forchheimer_share(thickness - drawdown, screen)
-        formula = "φ = √(l / (H - s)) · (2 - l / (H - s))^0.25" if penetration < 1 else "φ = 1"
-        sheet.step("share of a full well's yield", formula, share)
+        sheet.step("share of a full well's yield", "φ = √(l / (H - s)) · (2 - l / (H - s))^0.25", share)
         flow = share * aquifer.dupuit_yield(drawdown, conductivity, thickness, radius, influence_radius)
         sheet.result("flow", "Q = φ · π · k · (2 · H - s) · s / ln(R / r)", flow, "l/s")
     sheet.result("specific_capacity", "q = Q / s", flow / drawdown, "l/s/m")

@@ -6,7 +6,7 @@ from itertools import accumulate
 from typing import Annotated, NamedTuple
 
 from nivogram.hydraulics import friction, water
-from nivogram.hydraulics.calculator import ANY, Impossible, Input, Sheet, calculator
+from nivogram.hydraulics.calculator import Impossible, Input, Sheet, calculator
 from nivogram.hydraulics.calculator.books import MUNICIPAL
 from nivogram.hydraulics.pipes.sizes import Sizes
 from nivogram.hydraulics.pipes.sizing import size_for
@@ -49,7 +49,9 @@ def well_siphon(
             "", "the wells, farthest first", "15 l/s, 28 m, 1.7, 200 m, 0; 15 l/s, 28 m, 1.29, 150 m, 0.29"
         ),
     ],
-    level: Annotated[float, Input("zw", "elevation of the working level in the wells", "112 m", least=ANY)],
+    level: Annotated[
+        float, Input("zw", "elevation of the working level in the wells", "112 m", least=-2000, most=6000)
+    ],
     drop_length: Annotated[float, Input("L", "length of the leg down into the collecting well", "18 m")],
     roughness: Annotated[float, Input("k", "roughness of the pipes", "0.4 mm", least=0)],
     velocity: Annotated[float, Input("", "greatest velocity", "0.5 m/s", usual=(0.3, 1.5))] = 0.5,
