@@ -1,0 +1,250 @@
+"""Finds the readings of one series that cannot be believed, with a chain of small filters.
+
+Each filter judges a series by its own habits and errs towards keeping a reading, so a clean log passes
+untouched. Nothing is mended here: what is taken out is listed, for the caller to bridge and to report.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nivogram.model.track import Floats
+
+Indices = NDArray[np.intp]
+Kind = Literal["level", "flow", "state"]
+
+#: What loggers write for "no reading".
+SENTINELS = (99, 999, 999.9, 999.99, 9999, 9999.9, 9999.99, 32767, 32768, 65535, 99999, 999999)
+#: A shorter silence hides too little to matter, in seconds.
+SHORTEST_GAP = 1200.0
+_LONGEST_SPIKE = 6
+_NONE: Indices = np.empty(0, dtype=np.intp)
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """Readings at rising times, in seconds."""
+
+    times: Floats
+    values: Floats
+
+    @cached_property
+    def spans(self) -> Floats:
+        return np.diff(self.times)
+
+    @cached_property
+    def moves(self) -> Floats:
+        return np.diff(self.values)
+
+    @cached_property
+    def spacing(self) -> float:
+        """The usual time between readings."""
+        return float(np.median(some(self.spans))) if len(self.spans) else 0.0
+
+    @cached_property
+    def brisk(self) -> float:
+        """A move from one reading to the next that four in five stay under."""
+        return float(np.quantile(self._sizes, 0.8))
+
+    @cached_property
+    def resolution(self) -> float:
+        """The smallest difference between readings, which for a rounded series is its last digit."""
+        steps = np.diff(np.unique(some(self.values)))
+        steps = steps[steps > 1e-9 * self.brisk]
+        return float(steps.min()) if len(steps) > 4 else 0.0
+
+    @cached_property
+    def gaps(self) -> Indices:
+        """The intervals that are much longer than those around them."""
+        long = np.flatnonzero(self.spans > SHORTEST_GAP)
+        around = np.clip(long[:, None] + np.arange(-6, 7), 0, len(self.spans) - 1)
+        inside = around == long[:, None] + np.arange(-6, 7)
+        usual = np.median(np.where(inside, self.spans[around], self.spacing), axis=1)
+        return np.asarray(long[self.spans[long] > 1.75 * usual])
+
+    def without(self, indices: Indices) -> Trace:
+        if not len(indices):
+            return self
+        return Trace(np.delete(self.times, indices), np.delete(self.values, indices))
+
+    def leaps(self, size: float) -> Indices:
+        """The intervals in which it moves by more than `size` for each usual interval that they last."""
+        found = np.flatnonzero(np.abs(self.moves) > size)
+        return found[np.abs(self.moves[found]) * self.spacing > size * self.spans[found]]
+
+    @cached_property
+    def _sizes(self) -> Floats:
+        sizes = np.abs(some(self.moves))
+        sizes = sizes[sizes > 1e-9 * np.abs(some(self.values)).max(initial=0)]
+        return sizes if len(sizes) else np.full(1, np.inf)
+
+
+@dataclass(frozen=True)
+class Suspect:
+    """A stretch that cannot be believed, and why. A gap or a jump lies between two readings that stay."""
+
+    why: Literal["sentinel", "out of range", "frozen", "spike", "jump", "gap"]
+    start: float
+    stop: float
+    #: How many readings were taken out.
+    readings: int
+
+
+@dataclass(frozen=True, eq=False)
+class Cleaned:
+    kept: Trace
+    suspects: tuple[Suspect, ...]
+
+
+def clean(trace: Trace, kind: Kind, limits: tuple[float, float] = (-np.inf, np.inf)) -> Cleaned:
+    """The believable readings of a series without NaN. `limits` bound what its sensor can read."""
+    found = [Suspect("gap", trace.times[i], trace.times[i + 1], 0) for i in trace.gaps]
+    chain: list[tuple[Literal["sentinel", "out of range", "frozen", "spike"], Callable[[Trace], Indices]]]
+    chain = [("sentinel", sentinels), ("out of range", lambda trace: out_of_range(trace, *limits))]
+    if kind == "level":
+        chain += [("spike", spikes), ("frozen", frozen), ("spike", spikes)]
+    elif kind == "flow":
+        chain += [("spike", surges)]
+    for why, find in chain:
+        bad = find(trace) if len(trace.times) > 2 else _NONE
+        for first, last in runs(bad):
+            found.append(Suspect(why, trace.times[first], trace.times[last], int(last - first + 1)))
+        trace = trace.without(bad)
+    if kind == "level":
+        found += [Suspect("jump", trace.times[i], trace.times[i + 1], 0) for i in jumps(trace)]
+    return Cleaned(trace, tuple(sorted(found, key=lambda suspect: suspect.start)))
+
+
+def sentinels(trace: Trace) -> Indices:
+    """Codes such as -999 or 65535: an extreme value that stands far apart from all the others."""
+    values, codes = trace.values, []
+    while len(values) and (ends := (values.min(), values.max()))[0] < ends[1]:
+        code = max(ends, key=abs)
+        # A change of unit disguises a code, but no level or pump flow is far below zero.
+        if not (code < 0 or abs(code) in SENTINELS or code > 1e12):
+            break
+        values = values[values != code]
+        if not 0 < np.abs(values).max() < abs(code) / 3 and -code not in SENTINELS:
+            break
+        if code < 0 and np.abs(values).max() > abs(code) / 1.05 and values.min() < code / 3:
+            break
+        codes.append(code)
+    return np.flatnonzero(np.isin(trace.values, codes)) if codes else _NONE
+
+
+def out_of_range(trace: Trace, low: float, high: float) -> Indices:
+    return np.flatnonzero((trace.values < low) | (trace.values > high) | np.isinf(trace.values))
+
+
+def spikes(trace: Trace) -> Indices:
+    """Readings of a level that leap away and back. A pump, however strong, moves it one way only."""
+    leaps, moves = trace.leaps(2.5 * trace.brisk), trace.moves
+    bad: list[int] = []
+    done = -1
+    for position in np.flatnonzero(np.diff(leaps) <= _LONGEST_SPIKE):
+        away = leaps[position]
+        for back in leaps[position + 1 : position + 1 + _LONGEST_SPIKE] if away > done else ():
+            left = abs(trace.values[back + 1] - trace.values[away])
+            sharp = min(abs(moves[away]), abs(moves[back]))
+            if back - away <= _LONGEST_SPIKE and left < sharp / 2 + trace.brisk and _apart(trace, away, back):
+                bad.extend(range(away + 1, back + 1))
+                done = back
+                break
+    return np.array(sorted({*bad, *_stray_ends(trace)}), dtype=np.intp)
+
+
+def _apart(trace: Trace, away: int, back: int) -> bool:
+    """Whether the two leaps are far larger than the moves before and after them."""
+    moves = np.abs(trace.moves[max(away - 1, 0) : back + 2])
+    before = moves[0] if away else 0.0
+    after = moves[-1] if back + 1 < len(trace.moves) else 0.0
+    return bool(min(abs(trace.moves[away]), abs(trace.moves[back])) > 2.5 * min(before, after))
+
+
+def _stray_ends(trace: Trace) -> list[int]:
+    """The first and last readings have no way back to prove a spike, so they need a far larger leap."""
+    if len(trace.moves) < 12:
+        return []
+    ends = [(0, 0), (len(trace.moves), -1)]
+    far = [(end, move) for end, move in ends if abs(trace.moves[move]) > 4 * trace.brisk]
+    if not far:
+        return []
+    rates = np.abs(trace.moves) / np.maximum(trace.spans, trace.spacing)
+    return [end for end, move in far if rates[move] > 4 * np.quantile(rates[1:-1], 0.99)]
+
+
+def frozen(trace: Trace) -> Indices:
+    """A level that repeats itself and then leaps to catch up, or repeats itself as it never does elsewhere."""
+    still = np.flatnonzero(trace.moves == 0)
+    flats = runs(still)
+    lengths = flats[:, 1] - flats[:, 0] + 1
+    long = flats[lengths >= 3]
+    if not len(long) or len(still) == len(trace.moves):
+        return _NONE
+    first, last = long[:, 0], long[:, 1] + 1
+    sizes = np.abs(np.concatenate([np.zeros(2), trace.moves, np.zeros(2)]))
+    leap = 2.5 * trace.brisk
+    leaps_in = sizes[first + 1] > np.maximum(leap, 2.5 * sizes[first])
+    leaps_out = sizes[last + 2] > np.maximum(leap, 2.5 * sizes[last + 3])
+    leaps_out &= trace.spans[np.minimum(last, len(trace.spans) - 1)] < 1.75 * trace.spacing
+    leaps_out &= trace.spacing * (last - first) > 120  # a slow scan, not a fault
+    by_chance = len(sizes) * (len(still) / len(trace.moves)) ** (last - first) > 1e-3
+    habitual = np.sort(lengths)[-min(5, len(lengths))] * (len(lengths) > 4) > (last - first) / 2
+    at_rest = _at_an_end(trace, trace.values[first]) | _is_made_of_lines(trace)
+    stuck = leaps_out | ~(by_chance | habitual | at_rest)
+    stretches = zip(first[stuck] + ~leaps_in[stuck], last[stuck] + 1, strict=True)
+    return np.concatenate([_NONE, *(np.arange(start, stop) for start, stop in stretches)])
+
+
+def _at_an_end(trace: Trace, values: Floats) -> NDArray[np.bool_]:
+    """A tank does rest when it is full or dry."""
+    return np.asarray((values == trace.values.max()) | (values == trace.values.min()))
+
+
+def _is_made_of_lines(trace: Trace) -> bool:
+    """Whether the series is so free of noise that balanced flows would hold it perfectly still."""
+    bends = np.abs(some(np.diff(trace.moves)))
+    return bool(np.median(bends) <= 1.01 * trace.resolution + 1e-9 * trace.brisk)
+
+
+def jumps(trace: Trace) -> Indices:
+    """Intervals in which a level moves at an impossible rate and stays there, as when a sensor is reset."""
+    if len(trace.moves) < 48:
+        return _NONE
+    found = trace.leaps(8 * trace.brisk)
+    if not len(found):
+        return _NONE
+    sizes = np.pad(np.abs(trace.moves), 1)
+    fastest = np.quantile(np.delete(sizes, found + 1) if len(found) < 4 else sizes, 0.995)
+    return np.asarray(found[sizes[found + 1] > 6 * np.maximum(sizes[found], sizes[found + 2]).clip(fastest)])
+
+
+def surges(trace: Trace) -> Indices:
+    """Lone readings of a flow far above any that it keeps up."""
+    sizes = np.abs(trace.values)
+    kept_up = np.minimum(np.minimum(sizes[:-2], sizes[2:]), sizes[1:-1]).max()
+    found = np.flatnonzero(sizes > 4 * kept_up)
+    # A pump that only ever runs for a reading or two is not surging.
+    is_rare = len(found) <= max(1, len(sizes) // 100) and kept_up > 5 * np.median(np.abs(some(trace.moves)))
+    return found if is_rare else _NONE
+
+
+def runs(indices: Indices) -> Indices:
+    """The first and the last of each stretch of consecutive indices, a row each."""
+    if not len(indices):
+        return np.empty((0, 2), dtype=np.intp)
+    ends = np.flatnonzero(np.diff(indices) > 1)
+    return np.column_stack([indices[np.append(0, ends + 1)], indices[np.append(ends, -1)]])
+
+
+def some(values: Floats, most: int = 5000) -> Floats:
+    """Enough of the values for a quantile, evenly spread but in step with no cycle of the series."""
+    if len(values) <= most:
+        return values
+    return np.asarray(values[(np.arange(most) * 0.6180339887498949 % 1 * len(values)).astype(np.intp)])
