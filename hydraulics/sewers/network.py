@@ -1,66 +1,21 @@
-"""Sizing a tree of sewers, reach by reach from the top."""
+"""The calculator of a sewer network: its inputs, tables and profile."""
 
-from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from graphlib import CycleError, TopologicalSorter
-from typing import Annotated, NamedTuple
+from typing import Annotated
 
 from nivogram.hydraulics.calculator import ANY, Axis, Curve, Impossible, Input, Plot, Sheet, calculator
 from nivogram.hydraulics.calculator.books import MUNICIPAL
 from nivogram.hydraulics.sewer_limits import FOUL, breaches
 from nivogram.hydraulics.sewers.criteria import MaxFilling, MaxVelocity, MinVelocity, SystemName, limits_of
-from nivogram.hydraulics.sewers.laying import Laid, Rules, Run
-from nivogram.hydraulics.sewers.rain import Rain, check_curve, intensity_at
-from nivogram.hydraulics.sewers.sewage import sewage_peak_factor
+from nivogram.hydraulics.sewers.laying import Rules
+from nivogram.hydraulics.sewers.rain import Rain, check_curve
+from nivogram.hydraulics.sewers.sewage import PEAK_FORMULA, sewage_peak_factor
+from nivogram.hydraulics.sewers.sizing import Loading, Reach, Sized, size_network
 from nivogram.hydraulics.sewers.walls import Wall
 
+Row = tuple[float | str, ...]
+
 DIAMETERS = (0.2, 0.25, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0, 1.1, 1.2, 1.3, 1.4, 1.6, 1.8, 2.0, 2.4, 3.0)
-ROUNDS = 20  # of travel time and rain, which settle in three or four
-
-
-class Reach(NamedTuple):
-    upper: Annotated[str, Input("", "manhole at its upper end", "1")]
-    lower: Annotated[str, Input("", "manhole at its lower end", "3")]
-    length: Annotated[float, Input("", "length", "150 m")]
-    ground: Annotated[float, Input("", "ground level at its upper end", "100 m", least=ANY)]
-    population: Annotated[float, Input("", "people along it", "114", least=0)]
-    area: Annotated[float, Input("", "area that sheds rain to it", "3.8 ha", least=0)] = 0.0
-    slope: Annotated[float | None, Input("", "slope, to fix it", "1.5 ‰", most=1, omit=True)] = None
-
-    @property
-    def name(self) -> str:
-        return f"{self.upper}-{self.lower}"
-
-
-@dataclass(frozen=True)
-class Loading:
-    """What turns people and areas into flows."""
-
-    per_capita: float
-    rain: Sequence[Rain]
-    runoff: float
-    entry_time: float
-    travel_velocity: float | None
-
-
-@dataclass(frozen=True)
-class Sized:
-    """A reach with its pipe, and with everything that drains through it."""
-
-    reach: Reach
-    laid: Laid
-    population: float
-    area: float
-    sewage: float
-    time: float = 0.0
-    intensity: float = 0.0
-    rain: float = 0.0
-    lift: float = 0.0
-
-    @property
-    def flow(self) -> float:
-        return self.sewage + self.rain
 
 
 @calculator(
@@ -121,20 +76,16 @@ def sewer_network(
         raise Impossible("rain needs both a design rain and reaches with an area. Give both or neither.")
     rules = Rules(limits, wall, sorted(diameters or DIAMETERS))
     loading = Loading(per_capita, rain, runoff, entry_time, travel_velocity)
-    ground = {reach.upper: reach.ground for reach in reaches}
-    network: list[Sized] = []
-    arriving: defaultdict[str, list[Sized]] = defaultdict(list)
-    for reach in _from_the_top(reaches):
-        network.append(
-            _place(reach, ground.get(reach.lower, outfall_ground), arriving[reach.upper], rules, loading)
-        )
-        arriving[reach.lower].append(network[-1])
+    network = size_network(reaches, outfall_ground, rules, loading)
 
     sheet = Sheet()
+    _note_reach(sheet, network[-1], per_capita)
     _tabulate(sheet, network)
-    last = arriving[network[-1].reach.lower]
+    last = [each for each in network if each.reach.lower == network[-1].reach.lower]
     sheet.result("outfall_flow", "Q = of the reaches that end there", sum(each.flow for each in last), "l/s")
-    sheet.result("largest_diameter", "D = from the table", max(each.laid.diameter for each in network), "mm")
+    sheet.result(
+        "largest_diameter", "Dmax = from the table", max(each.laid.diameter for each in network), "mm"
+    )
     sheet.result("deepest_trench", "t = from the table", max(each.laid.trench for each in network), "m")
     sheet.result("drops", "nd = from the table", sum(each.laid.drops for each in network))
     sheet.result("lift_stations", "nl = from the table", sum(each.lift > 0 for each in network))
@@ -147,75 +98,30 @@ def sewer_network(
     return sheet
 
 
-def _from_the_top(reaches: Sequence[Reach]) -> list[Reach]:
-    """The reaches, each after all that drain into it."""
-    leaving: dict[str, Reach] = {}
-    order: TopologicalSorter[str] = TopologicalSorter()
-    for reach in reaches:
-        if reach.upper in leaving:
-            raise Impossible(f"two reaches leave manhole {reach.upper}. Sewers may join but not split.")
-        leaving[reach.upper] = reach
-        order.add(reach.lower, reach.upper)
-    try:
-        manholes = list(order.static_order())
-    except CycleError as error:
-        raise Impossible(f"the reaches run in a loop, {' to '.join(error.args[1])}. Open it.") from None
-    if len(ends := [manhole for manhole in manholes if manhole not in leaving]) > 1:
-        raise Impossible(
-            f"the network ends at both {ends[0]} and {ends[1]}. Check the names of the manholes."
-        )
-    return [leaving[manhole] for manhole in manholes if manhole in leaving]
-
-
-def _place(
-    reach: Reach, lower_ground: float, above: Sequence[Sized], rules: Rules, loading: Loading
-) -> Sized:
-    """Size a reach from the level that the sewer arrives at, or from a lift station if that is too deep."""
-    shallowest = reach.ground - rules.limits.min_cover
-    crown = min([shallowest, *(each.laid.lower_crown for each in above)])
-    run = Run(reach.length, reach.ground, lower_ground, crown)
-    sized = _size(reach, run, above, rules, loading)
-    if sized.laid.trench <= rules.limits.max_trench or shallowest - crown < 1e-6:
-        return sized
-    return replace(
-        _size(reach, replace(run, crown=shallowest), above, rules, loading), lift=shallowest - crown
+def _note_reach(sheet: Sheet, sized: Sized, per_capita: float) -> None:
+    """Work one row of the tables in full, so that the others can be checked by it."""
+    name, sewer = sized.reach.name, sized.laid.sewer
+    mean = sheet.step(
+        f"mean sewage in {name}", "Qm = N · q", sized.population * per_capita, "l/s", N=sized.population
     )
-
-
-def _size(reach: Reach, run: Run, above: Sequence[Sized], rules: Rules, loading: Loading) -> Sized:
-    population = reach.population + sum(each.population for each in above)
-    area = reach.area + sum(each.area for each in above)
-    mean = population * loading.per_capita
-    start = max([loading.entry_time, *(each.time for each in above)])
-    smallest = max((each.laid.diameter for each in above), default=0.0)
-    for diameter in (size for size in rules.diameters if size >= smallest):
-        sized = Sized(
-            reach, rules.lay(run, diameter, reach.slope), population, area, sewage_peak_factor(mean) * mean
-        )
-        if area:
-            sized = _in_rain(sized, start, loading)
-        if rules.carries(sized.laid, sized.flow):
-            return sized
-    raise Impossible(f"no diameter carries the flow of reach {reach.name}. Add a larger one, or steepen it.")
-
-
-def _in_rain(sized: Sized, start: float, loading: Loading) -> Sized:
-    """The rain sets the velocity, and the velocity the length of the rain, so go round until they agree."""
-    sewer = sized.laid.sewer
-    velocity = loading.travel_velocity or sewer.full_velocity
-    for _ in range(ROUNDS):
-        time = start + sized.reach.length / velocity
-        settled = abs(time - sized.time) < 0.1
-        intensity = intensity_at(loading.rain, time)
-        sized = replace(sized, time=time, intensity=intensity, rain=loading.runoff * intensity * sized.area)
-        if settled or loading.travel_velocity or sized.flow > 2 * sewer.capacity:
-            break
-        velocity = sewer.velocity(sized.flow)
-    return sized
+    if mean:
+        sheet.step("its peak factor", PEAK_FORMULA, sewage_peak_factor(mean))
+    sheet.step("its peak sewage", "Qs = kp · Qm" if mean else "Qs = Qm", sized.sewage, "l/s")
+    if sized.area:
+        sheet.step("its time of concentration", "tc = entry and the longest travel", sized.time, "min")
+        sheet.step("its design rain", "i = read from the curve", sized.intensity, "l/s/ha")
+        sheet.step("its runoff", "Qr = Ψ · i · F", sized.rain, "l/s", F=sized.area)
+    sheet.step("its design flow", "Qd = Qs + Qr" if sized.area else "Qd = Qs", sized.flow, "l/s")
+    sheet.step("its diameter", "D = smallest that carries it", sized.laid.diameter, "mm")
+    sheet.step("its slope", "I = as given, or nearest to the ground", sewer.slope, "‰")
+    sheet.step("its velocity when full", "vf = by the friction of the wall", sewer.full_velocity, "m/s")
+    sheet.step("its capacity", "Qf = vf · π · D² / 4", sewer.capacity, "l/s")
 
 
 def _tabulate(sheet: Sheet, network: Sequence[Sized]) -> None:
-    flows, pipes, levels = [], [], []
+    flows: list[Row] = []
+    pipes: list[Row] = []
+    levels: list[Row] = []
     for each in network:
         name, laid, sewer = each.reach.name, each.laid, each.laid.sewer
         flows.append((name, each.population, each.sewage, each.area, each.time, each.intensity, each.flow))
@@ -247,5 +153,8 @@ def _profile(network: Sequence[Sized]) -> Plot:
             ground += [(chainage, run.upper_ground), (chainage + run.length, run.lower_ground)]
             invert += [(chainage + along, level) for along, level in each.laid.invert()]
             manhole, chainage = each.reach.lower, chainage + run.length
-    curves = [Curve("ground", *zip(*ground, strict=True)), Curve("invert", *zip(*invert, strict=True))]
+    curves = [
+        Curve(label, [x for x, _ in line], [level for _, level in line])
+        for label, line in (("ground", ground), ("invert", invert))
+    ]
     return Plot("Longest line of the network", Axis("distance", "m"), Axis("level", "m"), curves)

@@ -8,8 +8,6 @@ from nivogram.hydraulics.friction import mean_velocity, resistance
 from nivogram.hydraulics.sections import Circular
 from nivogram.hydraulics.sewers.walls import VISCOSITY, Slope, Wall
 
-Diameter = Annotated[float, Input("D", "inside diameter", "1000 mm")]
-
 
 @calculator(
     source=f"{MUNICIPAL}, example 35",
@@ -46,7 +44,7 @@ def outfall_levels(
 )
 def surcharged_capacity(
     *,
-    diameter: Diameter,
+    diameter: Annotated[float, Input("D", "inside diameter", "500 mm")],
     length: Annotated[float, Input("L", "length", "500 m")],
     upper_level: Annotated[float, Input("Z1", "water level allowed at the upper end", "104 m", least=ANY)],
     lower_level: Annotated[float, Input("Z2", "water level at the outfall", "100 m", least=ANY)],
@@ -82,7 +80,7 @@ def surcharged_capacity(
 def flooded_length(
     *,
     flow: Annotated[float, Input("Q", "flow", "1000 l/s")],
-    diameter: Diameter,
+    diameter: Annotated[float, Input("D", "inside diameter", "1000 mm")],
     friction_factor: Annotated[float, Input("λ", "friction factor", "0.03", usual=(0.01, 0.06))],
     ground_slope: Annotated[float, Input("Ig", "rise of the ground upstream", "4.5 ‰", least=0, most=1)],
     excess: Annotated[float, Input("e", "head above the ground at the lower end", "0.5 m", least=ANY)],

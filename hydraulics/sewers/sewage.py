@@ -13,6 +13,7 @@ _PEAKS = {
     5: 2.2, 10: 2.1, 15: 2.0, 30: 1.9, 50: 1.8, 90: 1.7,
     180: 1.6, 350: 1.5, 500: 1.4, 800: 1.35, 1250: 1.3, 1900: 1.25,
 }  # fmt: skip
+PEAK_FORMULA = "kp = min(1.5 + 2.5 / √(1000 · Qm), 3)"
 
 
 def sewage_peak_factor(mean_flow: float) -> float:
@@ -32,7 +33,7 @@ def sewage_flow(
         Literal["formula", "table"], Input("", "where the peak factor comes from", "formula")
     ] = "formula",
     peak_factor: Annotated[
-        float | None, Input("k", "peak factor, to use instead", "1.9", least=1, omit=True)
+        float | None, Input("kp", "peak factor, to use instead", "1.9", least=1, omit=True)
     ] = None,
     added: Annotated[float, Input("Qa", "rain, infiltration or industry to add", "10 l/s", least=0)] = 0.0,
 ) -> Sheet:
@@ -44,13 +45,13 @@ def sewage_flow(
     sheet = Sheet()
     mean = sheet.result("mean_flow", "Qm = N · q", population * per_capita, "l/s")
     if peak_factor is not None:
-        formula, factor = "k = as given", peak_factor
+        formula, factor = "kp = as given", peak_factor
     elif peak_by == "table":
         factor = float(np.interp(1000 * mean, list(_PEAKS), list(_PEAKS.values()), right=1.2))
-        formula = "k = from the table"
+        formula = "kp = from the table"
     else:
-        formula, factor = "k = min(1.5 + 2.5 / √(1000 · Qm), 3)", sewage_peak_factor(mean)
+        formula, factor = PEAK_FORMULA, sewage_peak_factor(mean)
     sheet.result("peak_factor", formula, factor)
-    peak = sheet.result("peak_flow", "Qp = k · Qm", factor * mean, "l/s")
+    peak = sheet.result("peak_flow", "Qp = kp · Qm", factor * mean, "l/s")
     sheet.result("design_flow", "Q = Qp + Qa", peak + added, "l/s")
     return sheet

@@ -119,7 +119,7 @@ def diffused_air(
     oxygen_demand: Annotated[float, Input("R", "oxygen that the tank uses", "240.86 kg/h")],
     temperature: Temperature,
     submergence: Annotated[float, Input("h", "depth of water over the pipes", "3.7 m", usual=(2, 8))],
-    uptake: Annotated[float, Input("u", "share of the oxygen absorbed in each metre", "0.036 1/m")],
+    uptake: Annotated[float, Input("u", "share of the oxygen absorbed in each metre", "3.6 %/m")],
     oxygen: Annotated[float, Input("CL", "oxygen to keep in the tank", "2 mg/l", least=0)] = 2e-3,
     alpha: Annotated[float, Input("α", "transfer in sewage over that in clean water", "0.86", most=1)] = 0.86,
     pipe_air: Annotated[float, Input("qa", "air through each metre of pipe", "10 m3/h/m")] = 10 / 3600,
@@ -140,7 +140,7 @@ def diffused_air(
     sheet.result("oxygen_capacity", "OC = R / α · C10 / (Cs - CL) · d", capacity, "kg/h")
     absorbed = sheet.result("absorbed", "η = u · h", uptake * submergence, "%")
     if absorbed > 1:
-        raise Impossible("more than all of the oxygen would be absorbed. Give 3.6 % a metre as 0.036 1/m.")
+        raise Impossible("more than all of the oxygen would be absorbed. Check the uptake.")
     air = capacity / (OXYGEN_IN_AIR * absorbed)
     sheet.result("air_flow", "Qa = OC / (ca · η)", air, "m3/h", ca=OXYGEN_IN_AIR)
     sheet.result("pipe_length", "L = Qa / qa", air / pipe_air, "m")

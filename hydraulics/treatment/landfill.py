@@ -122,4 +122,8 @@ def _basin_depth(volume: float, length: float, width: float, side_slope: float) 
         run = side_slope * depth
         return depth * (length * width + (length + width) * run + 4 / 3 * run**2) - volume
 
-    return float(brentq(excess, 0, 2 * volume / (length * width)))
+    # The floor, the banks and the corners would each need more depth alone than they do together.
+    alone = [volume / (length * width)]
+    if side_slope:
+        alone += [math.sqrt(volume / (length + width) / side_slope), math.cbrt(volume / side_slope**2)]
+    return float(brentq(excess, 0, 2 * min(alone)))

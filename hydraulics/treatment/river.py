@@ -121,8 +121,8 @@ def oxygen_sag(
     sewage_flow: Annotated[float, Input("Qw", "flow of sewage", "231.5 l/s")],
     sewage_oxygen: Annotated[float, Input("Cw", "oxygen in the sewage", "0.5 mg/l", least=0)],
     sewage_bod: Annotated[float, Input("Lw", "BOD of the sewage", "200 mg/l")],
-    decay: Annotated[float, Input("k1", "rate of decay", "0.12 1/d")],
-    reaeration: Annotated[float, Input("k2", "rate of reaeration", "0.08 1/d")],
+    decay: Annotated[float, Input("K1", "rate of decay", "0.12 1/d")],
+    reaeration: Annotated[float, Input("K2", "rate of reaeration", "0.08 1/d")],
     base: Annotated[Literal["10", "e"], Input("", "the base that the two rates are given to", "10")],
     temperature: Temperature,
     least_oxygen: Annotated[float | None, Input("Cmin", "oxygen to keep", "4 mg/l", least=0)] = None,
@@ -144,9 +144,9 @@ def oxygen_sag(
     deficit = sheet.result("initial_deficit", "Da = max(Cs - Ca, 0)", max(full - oxygen, 0), "mg/l")
     demand = (river_flow * river_bod + sewage_flow * sewage_bod) / flow
     sheet.result("mixed_bod", "La = (Qr · Lr + Qw · Lw) / Q", demand, "mg/l")
-    if base == "10":
-        decay = sheet.step("decay to base e", "k1 = k1 · ln(10)", decay * math.log(10), "1/d")
-        reaeration = sheet.step("reaeration to base e", "k2 = k2 · ln(10)", reaeration * math.log(10), "1/d")
+    to_e, written = (math.log(10), " · ln(10)") if base == "10" else (1.0, "")
+    decay = sheet.step("decay to base e", f"k1 = K1{written}", decay * to_e, "1/d")
+    reaeration = sheet.step("reaeration to base e", f"k2 = K2{written}", reaeration * to_e, "1/d")
     sag = Sag(demand, deficit, decay, reaeration)
     _note_lowest_point(sheet, sag, full, velocity)
     if least_oxygen is None:

@@ -13,6 +13,7 @@ from nivogram.hydraulics.sewers.part_full import part_full_flow, special_profile
 from nivogram.hydraulics.sewers.rain import design_rain, rational_runoff
 from nivogram.hydraulics.sewers.sewage import sewage_flow
 from nivogram.hydraulics.sewers.walls import Wall
+from nivogram.hydraulics.storage.wet_well import wet_well_volume
 
 HANDBOOK = Wall(friction="handbook")
 FLAT = ("sink", "dishwasher", "basin", "wc-high", "washing-machine", "bath")
@@ -202,6 +203,14 @@ def test_municipal_39_system_curve_of_two_pumps():
     heads = {1: "5.91", 5: "6.20", 10: "7.08", 15: "8.56", 20: "10.63", 25: "13.29", 20.5: "10.87"}
     for flow, head in heads.items():
         assert lift_station_head(flow=2 * flow / 1e3, **pipes)["head"] == printed(f"{head} m")
+
+
+def test_municipal_40_wet_well_for_a_cycle_of_half_an_hour():
+    # The pump's 21 and 25 l/s are read off a missing figure.
+    sheet = wet_well_volume(pump_flow=(0.021 + 0.025) / 2, inflow=0.02, cycle=1800)
+    assert sheet["running_time"] == printed("1565.2 s")
+    assert sheet["resting_time"] == printed("234.8 s")
+    assert sheet["volume"] == printed("4.7 m3")
 
 
 @pytest.mark.parametrize(

@@ -61,7 +61,7 @@ def test_municipal_44_the_two_trials_of_the_sag(mixed, time, deficit):
     assert sheet["mixed_oxygen"] == printed("5.7 mg/l")
     assert sheet["initial_deficit"] == printed("3.47 mg/l")
     assert sheet["critical_time"] == printed(f"{time} d")
-    # The book has 8.32 and 8.54, but 22.5 · 10^(-0.12 · 3.5956) = 8.33 and 23.25 · 10^(-0.12 · 3.6207) = 8.55.
+    # The book has 8.32 and 8.54. 22.5 · 10^(-0.12 · 3.5956) = 8.33 and 23.25 · 10^(-0.12 · 3.6207) = 8.55.
     assert sheet["critical_deficit"] == printed(f"{deficit} mg/l")
 
 
@@ -79,7 +79,7 @@ def test_municipal_44_treatment_for_the_trial_that_the_book_accepts():
 
 
 def test_no_treatment_keeps_more_oxygen_than_the_river_has():
-    with pytest.raises(Impossible, match="5.70 mg/l"):
+    with pytest.raises(Impossible, match=r"5\.70 mg/l"):
         oxygen_sag(sewage_bod=0.3, least_oxygen=6e-3, **RIVER)
 
 
