@@ -33,6 +33,11 @@ def amount(value: Value, unit: str) -> str:
     return f"{number(value)} {sign(unit)}".strip()
 
 
+def money(value: float) -> str:
+    """A sum of money: with its cents, unless it runs to thousands."""
+    return number(value, 2 if abs(value) < 1000 else 0)
+
+
 def count(how_many: float, noun: str) -> str:
     """`1 start`, `48 starts`."""
     return f"{how_many:,.0f} {noun}{'s' * (how_many != 1)}"
@@ -48,6 +53,11 @@ def sign(unit: str) -> str:
 def moment(when: datetime) -> str:
     """`Mon 1 Jun 2026, 16:45`."""
     return f"{when:%a} {when.day} {when:%b %Y, %H:%M}"
+
+
+def short_moment(when: datetime) -> str:
+    """`1 Jun 16:45`, kept on one line."""
+    return f"{when.day} {when:%b %H:%M}".replace(" ", "\N{NO-BREAK SPACE}")
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,70 @@
+"""A result as a folder of files."""
+
+from __future__ import annotations
+
+import json
+import math
+import os
+from collections.abc import Mapping
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import TextIO
+
+import numpy as np
+import pandas as pd
+
+from nivogram.dashboards import report
+from nivogram.dashboards.blocks import Page
+from nivogram.dashboards.pages import page_of
+from nivogram.folder import replace_files
+from nivogram.model.result import Result
+from nivogram.sheets import write_csv
+
+
+def save(result: Result, folder: str | os.PathLike[str]) -> Path:
+    """Write `summary.json`, `series.csv`, `report.html` and a result's other files. Return the report's path.
+
+    An earlier result in the folder is replaced whole, or is left whole if writing fails.
+    """
+    return save_with(page_of(result), result, Path(folder))
+
+
+def save_with(page: Page, result: Result, folder: Path) -> Path:
+    """`save`, for a page that has already been laid out."""
+    series = result.series
+    if not len(series.index):
+        series = series.set_axis(pd.DatetimeIndex([], tz="UTC"))
+    contents: dict[str, str | pd.DataFrame] = {
+        **result.files,
+        **({} if result.events is None else {"events.csv": result.events}),
+        "series.csv": series,
+        "report.html": report.html(page, result),
+        "summary.json": summary_json(result) + "\n",
+    }
+    replace_files(folder, {name: partial(_write, content) for name, content in contents.items()})
+    return folder / "report.html"
+
+
+def summary_json(result: Result, *, ascii_only: bool = False) -> str:
+    """The summary as strict JSON, in which a number that is not finite is null."""
+    return json.dumps(_plain(result.summary), indent=2, ensure_ascii=ascii_only, allow_nan=False)
+
+
+def _write(content: str | pd.DataFrame, file: TextIO) -> None:
+    if isinstance(content, str):
+        file.write(content)
+    else:
+        write_csv(content, file)
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, np.generic | np.ndarray):
+        value = value.tolist()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    return value.isoformat() if isinstance(value, date) else value

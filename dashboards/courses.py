@@ -1,0 +1,150 @@
+"""A panel filled from a result: from the exact courses where it has them, and else from its rows."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from nivogram.dashboards.blocks import Band, Limit, Line, Spells, Stroke, TimeChart, epoch
+from nivogram.dashboards.catalogue import Panel, Threshold
+from nivogram.dashboards.wording import amount, number
+from nivogram.model.series import QUANTITIES, split_name, unit_of
+from nivogram.model.track import Floats, Track
+
+if TYPE_CHECKING:
+    from nivogram.model.result import Result
+    from nivogram.model.tanks import Tank
+
+#: More lines than this cannot be told apart. Their range is drawn instead, with the worst few.
+_MOST_LINES = 8
+_WORST_LINES = 4
+_MOST_RUN_ROWS = 24
+
+
+def chart(panel: Panel, result: Result) -> TimeChart:
+    """The chart of a panel. A threshold takes its tone only if it is broken."""
+    names = [name for name in panel.series if name in result.series or name in result.tracks]
+    if not names:
+        return TimeChart(panel.title)
+    empty = TimeChart(
+        panel.title, unit_of(names[0]), shades=tariff_shades(result) if panel.over_tariff else ()
+    )
+    if panel.style == "runs":
+        runs = [bar for name in names[:_MOST_RUN_ROWS] for bar in run_bars(result, name, panel.series[name])]
+        note = f"The first {_MOST_RUN_ROWS} of {len(names):,}." if len(names) > _MOST_RUN_ROWS else ""
+        return replace(empty, runs=runs, note=note)
+    if len(names) > _MOST_LINES:
+        empty, names = _range_of_all(empty, panel, result, [name for name in names if name in result.series])
+    lines = [line(result, name, panel.series[name], panel.style) for name in names]
+    values = np.concatenate([np.empty(0), *(np.asarray(each.y) for each in lines)])
+    return replace(empty, lines=lines, limits=[_limit(each, values) for each in panel.thresholds])
+
+
+def line(result: Result, name: str, label: str, stroke: Stroke = "line") -> Line:
+    """The course of one series, in its own unit."""
+    element, quantity = split_name(name)
+    tank = result.site.tanks.get(element) if result.site else None
+    if tank and quantity in ("level", "fill") and (stored := result.tracks.get(f"{element}.volume")):
+        times, volumes = _corners(stored, _span(result))
+        return Line(label, times + _start(result), tank_reading(tank, quantity, volumes), _sloping(stroke))
+    if (track := result.tracks.get(name)) is None:
+        return Line.of(label, result.series[name], stroke)
+    times, values = _corners(track, _span(result))
+    return Line(label, times + _start(result), values / QUANTITIES[quantity].si, _sloping(stroke))
+
+
+def tank_reading(tank: Tank, quantity: str, volumes: Floats | float) -> Floats:
+    """Volumes as a tank's `level` or `fill`."""
+    if quantity == "level" and tank.shape:
+        return tank.shape.level(volumes)
+    return np.asarray(100 * volumes / tank.capacity)
+
+
+def run_bars(result: Result, name: str, label: str) -> list[Spells]:
+    """When a pump runs, from its `running` series. A bar's height is the share of its units that run."""
+    if track := result.tracks.get(name):
+        times, counts = track.times + _start(result), track.values
+        end = _start(result) + _span(result)
+    else:
+        times, counts = epoch(result.series.index), result.series[name].to_numpy(dtype=float)
+        end = times[-1]
+    spans = np.minimum(np.column_stack([times, np.append(times[1:], end)]), end)
+    pump = result.site.pumps.get(split_name(name)[0]) if result.site else None
+    shares = (counts / (pump.count if pump else np.nanmax(counts, initial=1))).round(2)
+    bars = [Spells(label, spans[shares == share], weight=share) for share in np.unique(shares[shares > 0])]
+    return bars or [Spells(label, ())]
+
+
+def tariff_shades(result: Result) -> list[Spells]:
+    """The tariff's bands: the dearer, the darker."""
+    site = result.site
+    if site is None or site.tariff is None or not site.tariff.bands:
+        return []
+    calendar, end = site.calendar, site.calendar.duration
+    in_force, price = site.tariff.band_track(calendar), site.tariff.price_track(calendar)
+    bands = []
+    for place, name in enumerate(["other hours", *site.tariff.bands], start=-1):
+        spans = Track.of(in_force.times, in_force.values == place).spells(end)
+        if len(spans):
+            bands.append((float(np.diff(price.integral(spans)).sum() / np.diff(spans).sum()), name, spans))
+    ranks = sorted({round(mean, 9) for mean, _, _ in bands})
+    unit = f"{site.tariff.currency}/kWh" if site.tariff.currency else "per kWh"
+    return [
+        Spells(
+            f"{name}, {amount(number(mean), unit)}",
+            spans + _start(result),
+            weight=ranks.index(round(mean, 9)) / max(len(ranks) - 1, 1),
+        )
+        for mean, name, spans in sorted(bands, key=lambda band: band[0])
+    ]
+
+
+def _range_of_all(
+    empty: TimeChart, panel: Panel, result: Result, names: list[str]
+) -> tuple[TimeChart, list[str]]:
+    """A chart with the range of all the series, and the names of the worst."""
+    values = result.series[names].to_numpy(dtype=float)
+    low, high = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
+    band = Band(f"range of all {len(names):,}", epoch(result.series.index), low, high, panel.style == "step")
+    badness = np.fmax.reduce(-values if panel.worst == "lowest" else values, axis=0)
+    worst = [names[place] for place in np.argsort(-badness, kind="stable")[:_WORST_LINES]]
+    return replace(empty, bands=[band], note=f"The lines are the {len(worst)} that go {panel.worst}."), worst
+
+
+def _limit(threshold: Threshold, values: Floats) -> Limit:
+    beyond, rounding = values - threshold.value, 1e-6 * max(abs(threshold.value), 1)
+    broken = {
+        "below": beyond < -rounding,
+        "above": beyond > rounding,
+        "at or below": beyond <= rounding,
+        "at or above": beyond >= -rounding,
+    }
+    is_broken = threshold.broken is not None and broken[threshold.broken].any()
+    return Limit(threshold.label, threshold.value, threshold.tone if is_broken else "normal")
+
+
+def _corners(track: Track, end: float) -> tuple[Floats, Floats]:
+    """The points that draw a track up to `end`, with a time twice where it jumps."""
+    pieces = max(int(np.searchsorted(track.times, end)), 1)
+    starts, firsts = track.times[:pieces], track.values[:pieces]
+    stops = np.append(starts[1:], end)
+    lasts = firsts + track.slopes[:pieces] * (stops - starts)
+    jumps = np.append(~np.isclose(lasts[:-1], firsts[1:], rtol=1e-9, atol=1e-12), True)
+    kept = np.column_stack([np.ones(pieces, dtype=bool), jumps]).ravel()
+    return np.column_stack([starts, stops]).ravel()[kept], np.column_stack([firsts, lasts]).ravel()[kept]
+
+
+def _sloping(stroke: Stroke) -> Stroke:
+    """A track's corners already hold its steps."""
+    return "line" if stroke == "step" else stroke
+
+
+def _start(result: Result) -> float:
+    return result.site.calendar.start.timestamp() if result.site else float(epoch(result.series.index[:1])[0])
+
+
+def _span(result: Result) -> float:
+    """The seconds that a result covers. One that halted covers less than its site's duration."""
+    return float(epoch(result.series.index[-1:])[0]) - _start(result)
