@@ -1,52 +1,163 @@
-"""The one reader of logs."""
+"""The one reader of logs, for every command."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from datetime import datetime
-from pathlib import Path
-from collections.abc import Sequence
-import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime, tzinfo
+from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
 from nivogram.ingest.options import LogOptions
-from nivogram.model.errors import InputError, Place, suggest
+from nivogram.ingest.reading import names, tables
+from nivogram.ingest.reading.grid import Grid, Integers, quoted
+from nivogram.ingest.reading.instants import Clock, anchor
+from nivogram.ingest.reading.merging import Trace, joined
+from nivogram.ingest.reading.tables import Source
+from nivogram.ingest.reading.unpack import Content
+from nivogram.ingest.reading.zones import zone_named
+from nivogram.model.errors import InputError, Place, listed
+from nivogram.model.site import DEFAULT_START, Site
 
-Source = str | Path | Sequence[str | Path] | pd.DataFrame
+__all__ = ["Content", "Log", "LogOptions", "Source", "read_log", "read_site_log"]
+
+MAX_TABLE_CELLS = 200_000_000
+MAX_NOTES = 20
 
 
 @dataclass(frozen=True, eq=False)
 class Log:
-    table: pd.DataFrame
-    units: dict[str, str]
+    """The series of a log. Each keeps its own times, so that tags logged at different instants stay small."""
+
+    #: By column. Times are sorted, unique and local; NaN is a row without a number.
+    samples: Mapping[str, pd.Series[float]] = field(repr=False)
+    #: By column, as the log gives them. Empty where it gives none.
+    units: Mapping[str, str]
+    #: What was assumed, dropped or merged, in plain sentences.
     notes: tuple[str, ...]
     place: Place
+    #: By column and word, the times at which it has that word and not a number.
+    words: Mapping[str, Mapping[str, pd.DatetimeIndex]] = field(default_factory=dict, repr=False)
+    #: What kinds of file it came from, and which column gave the time.
+    forms: tuple[str, ...] = ()
 
-    @property
+    @cached_property
     def names(self) -> list[str]:
-        return list(self.table.columns)
+        """The columns, other than those that hold nothing but text."""
+        return [name for name, one in self.samples.items() if name not in self.words or one.notna().any()]
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """All columns side by side, with NaN where one has no sample. Prefer `column` for a long log."""
+        index = self.times
+        if len(index) * len(self.names) > MAX_TABLE_CELLS:
+            raise InputError(
+                f"has {len(self.names):,} series at {len(index):,} different times, over the limit of "
+                f"{MAX_TABLE_CELLS:,} cells in one table. Export fewer tags, or at common times.",
+                self.place,
+            )
+        return pd.DataFrame(
+            {name: self.samples[name].reindex(index) for name in self.names}, index, copy=False
+        )
+
+    @cached_property
+    def times(self) -> pd.DatetimeIndex:
+        """Every instant at which the log has a row."""
+        first, *rest = (pd.DatetimeIndex(one.index) for one in self.samples.values())
+        others = [index for index in rest if not index.equals(first)]
+        return pd.DatetimeIndex(first.append(others).unique().sort_values()) if others else first
 
     def find(self, name: str) -> str:
-        for column in self.names:
-            if name.strip().casefold() in (column.casefold(), column.casefold().split(" (")[0]):
-                return column
-        raise InputError(f'there is no column "{name}". {suggest(name, self.names)}', self.place)
+        """The column meant by `name`, whatever its case, stray spaces and unit."""
+        return names.find(name, self.samples, self.place)
 
-    def column(self, name: str) -> pd.Series:
-        return self.table[self.find(name)].dropna()
+    def column(self, name: str) -> pd.Series[float]:
+        """The samples of one column, without NaN."""
+        found = self.find(name)
+        if found not in self.names:
+            said = listed(map(quoted, self.words[found]), most=3)
+            raise InputError(f"{quoted(found)} has no numbers, only {said}.", self.place)
+        return self.samples[found].dropna()
 
 
 def read_log(
-    source: Source, timezone: str = "UTC", *, options: LogOptions | None = None, start: datetime | None = None
+    source: Source | Log,
+    timezone: str = "UTC",
+    *,
+    options: LogOptions | None = None,
+    start: datetime | None = None,
 ) -> Log:
-    if isinstance(source, pd.DataFrame):
-        table, place = source, Place("the table")
-    else:
-        paths = [source] if isinstance(source, str | Path) else list(source)
-        table, place = pd.concat(pd.read_csv(path, index_col=0) for path in paths), Place(paths[0])
-    index = pd.DatetimeIndex(pd.to_datetime(table.index), name="time").as_unit("ns")
-    index = index.tz_convert(timezone) if index.tz else index.tz_localize(timezone, ambiguous="infer")
-    table = table.set_axis(index).astype(float).groupby(level=0).last()
-    units = {name: found[1] if (found := re.search(r"\((.*)\)$", name)) else "" for name in table.columns}
-    return Log(table, units, (), place)
+    """Read a file, a folder, several of them, or a DataFrame. A log that is already read is returned.
+
+    Times come back in `timezone`, which is also that of times that state none. `start` is where elapsed time
+    counts from, and gives its date to a log that has only clock times.
+    """
+    if isinstance(source, Log):
+        return source
+    options, notes = options or LogOptions(), list[str]()
+    return assemble(tables.grids_of(source, options, notes), timezone, options, start, notes)
+
+
+def read_site_log(site: Site, source: Source | Log, options: LogOptions | None = None) -> Log:
+    """Read a log in a site's zone, from its start, and with its `log` section behind the options."""
+    return read_log(source, site.timezone, options=(options or LogOptions()).over(site.log), start=site.start)
+
+
+def clock_for(timezone: str, options: LogOptions, start: datetime | None) -> Clock:
+    zone = zone_named(timezone)
+    own = zone_named(options.timezone) if options.timezone else zone
+    return Clock(own, options.timezone is not None, anchor(start or DEFAULT_START, zone))
+
+
+def assemble(
+    grids: Sequence[Grid], timezone: str, options: LogOptions, start: datetime | None, notes: list[str]
+) -> Log:
+    """The log that some tables make together."""
+    zone, clock = zone_named(timezone), clock_for(timezone, options, start)
+    by_grid = [tables.tables_of(grid, options, clock) for grid in grids]
+    timed = [table for found in by_grid for table in found]
+    untimed = [grid for grid, found in zip(grids, by_grid, strict=True) if not found]
+    # A cover sheet or a read-me may go; a table with a time column that we cannot read may not.
+    for grid in untimed:
+        if not timed or tables.names_a_time(grid):
+            raise tables.no_time(grid)
+    if untimed:
+        notes.append(f"Passed over for having no time column: {listed((g.file for g in untimed), most=3)}.")
+    traces = joined(tables.traces_of(timed, options, clock, notes), zone, notes)
+    place = Place(listed(dict.fromkeys(table.grid.file for table in timed), most=2))
+    if not traces:
+        raise InputError("has times, but no column of values. Check the separator and the header.", place)
+    forms = (
+        f"{t.grid.form}, with the time in {listed(quoted(t.grid.names[i]) for i in t.line.columns)}"
+        for t in timed
+    )
+    return _log(traces, zone, _few(notes), place, tuple(dict.fromkeys(forms)))
+
+
+def _log(
+    traces: Sequence[Trace], zone: tzinfo, notes: tuple[str, ...], place: Place, forms: tuple[str, ...]
+) -> Log:
+    def local(times: Integers) -> pd.DatetimeIndex:
+        return pd.DatetimeIndex(times.view("datetime64[ns]"), name="time").tz_localize("UTC").tz_convert(zone)
+
+    shared = {id(trace.times): trace.times for trace in traces}
+    indexes = {key: local(times) for key, times in shared.items()}
+    samples = {
+        trace.name: pd.Series(
+            np.require(trace.values, requirements="W"), indexes[id(trace.times)], name=trace.name, copy=False
+        )
+        for trace in traces
+    }
+    words = {t.name: {word: local(times) for word, times in t.words.items()} for t in traces if t.words}
+    return Log(samples, {trace.name: trace.unit for trace in traces}, notes, place, words, forms)
+
+
+def _few(notes: list[str]) -> tuple[str, ...]:
+    """A folder of a thousand files must not give a thousand warnings."""
+    distinct = tuple(dict.fromkeys(notes))
+    if len(distinct) <= MAX_NOTES:
+        return distinct
+    more = len(distinct) - MAX_NOTES
+    return (*distinct[:MAX_NOTES], f"There are {more:,} more such notes. Inspect single files to see them.")

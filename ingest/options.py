@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Literal, get_args
+from dataclasses import asdict, dataclass
+from typing import TYPE_CHECKING, Literal, get_args
 
 from nivogram.model.errors import InputError, listed
+
+if TYPE_CHECKING:
+    from nivogram.model.tags import LogFormat
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
 Decimal = Literal["point", "comma"]
@@ -38,3 +41,7 @@ class LogOptions:
             raise InputError(
                 f'--encoding is "{self.encoding}". Give a code page such as cp1250, cp1251 or cp1252.'
             ) from None
+
+    def over(self, usual: LogFormat) -> LogOptions:
+        """These options, with a site's `log` section filling in what they leave out."""
+        return LogOptions(**{name: given or getattr(usual, name) for name, given in asdict(self).items()})

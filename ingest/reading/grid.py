@@ -1,0 +1,120 @@
+"""A table as a file holds it: named columns of cells that nothing has yet interpreted."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from nivogram.model.errors import InputError, Place
+
+Flags = NDArray[np.bool_]
+Floats = NDArray[np.float64]
+Integers = NDArray[np.integer[Any]]
+
+TEXT = pa.large_string()
+MAX_COLUMNS = 20_000
+
+
+@dataclass(frozen=True)
+class Grid:
+    """Columns of trimmed text, of numbers or of timestamps. An empty cell is null."""
+
+    file: str
+    names: tuple[str, ...]
+    #: From the header or a row of units. Empty where there is none.
+    units: tuple[str, ...]
+    columns: tuple[pa.Array, ...]
+    #: The line of the file that each row came from.
+    lines: Integers
+    #: What kind of file it was, for `inspect`.
+    form: str
+    separator: str = ""
+    #: The text above the header.
+    title: str = ""
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        check_width(len(self.names), self.place())
+
+    def place(self, row: int | np.integer[Any] | None = None) -> Place:
+        """The file, and the line of a row."""
+        return Place(self.file, None if row is None else int(self.lines[row]))
+
+    def at(self, row: int | np.integer[Any]) -> str:
+        """Where a row is, for a note."""
+        return f"line {self.lines[row]} of {Path(self.file).name}"
+
+    def row(self, row: int | np.integer[Any]) -> list[str]:
+        """The cells of a row as text."""
+        return ["" if (cell := column[row].as_py()) is None else str(cell) for column in self.columns]
+
+    def only(self, rows: Flags) -> Grid:
+        """The same table with fewer rows."""
+        if rows.all():
+            return self
+        return replace(self, columns=tuple(c.filter(rows) for c in self.columns), lines=self.lines[rows])
+
+
+def check_width(columns: int, place: Place) -> None:
+    """Refuse a table with more columns than any log has."""
+    if columns > MAX_COLUMNS:
+        raise InputError(f"has more than the limit of {MAX_COLUMNS:,} columns or tags. Export fewer.", place)
+
+
+def is_text(column: pa.Array) -> bool:
+    return bool(column.type == TEXT)
+
+
+def as_text(column: pa.Array) -> pa.Array:
+    """A column as text, whatever it holds."""
+    return column.cast(TEXT)
+
+
+def trimmed(column: pa.Array) -> pa.Array:
+    """Text without the spaces round it, and null where nothing is left."""
+    column = pc.utf8_trim_whitespace(column)
+    empty = pc.equal(pc.binary_length(column), 0)
+    return pc.if_else(empty, pa.scalar(None, TEXT), column) if pc.any(empty).as_py() else column
+
+
+def filled(column: pa.Array) -> Flags:
+    """Which cells hold anything."""
+    return np.asarray(column.is_valid(), bool)
+
+
+def sample(column: pa.Array, most: int = 400) -> list[str]:
+    """Filled cells from the whole length of a column, as text."""
+    column = column.drop_null() if column.null_count else column
+    if len(column) > most:
+        column = column.take(np.sort(np.random.default_rng(0).choice(len(column), most, replace=False)))
+    return list(as_text(column).to_pylist())
+
+
+def groups_of(column: pa.Array) -> Iterator[tuple[str, Integers]]:
+    """Each distinct text of a column, with its rows in order. Empty cells come under an empty text."""
+    encoded = pc.fill_null(column, "").dictionary_encode()
+    codes, texts = encoded.indices.to_numpy(), encoded.dictionary.to_pylist()
+    if len(texts) == 1:
+        yield texts[0], np.arange(len(codes))
+    elif texts:
+        # NumPy sorts 16-bit keys by radix, in one pass.
+        order = np.argsort(codes.astype(np.uint16) if len(texts) < 2**16 else codes, kind="stable")
+        yield from zip(texts, np.split(order, np.cumsum(np.bincount(codes))[:-1]), strict=True)
+
+
+def counted(count: int, thing: str) -> str:
+    """`1 row`, or `1,200 rows`."""
+    return f"{count:,} {thing}{'' if count == 1 else 's'}"
+
+
+def quoted(text: str, most: int = 60) -> str:
+    """A user's text for a message: in quotes, on one line, and not too long."""
+    text = " ".join("".join(c if c.isprintable() else " " for c in text[: 4 * most]).split())
+    return f'"{text[: most - 1]}…"' if len(text) > most else f'"{text}"'

@@ -1,0 +1,266 @@
+"""Which columns of a table hold its time, and what they say."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from nivogram.ingest.reading import words
+from nivogram.ingest.reading.grid import TEXT, Floats, Grid, Integers, as_text, filled, quoted, sample
+from nivogram.ingest.reading.headings import split_heading
+from nivogram.ingest.reading.numbers import NumberReader, is_number
+from nivogram.ingest.reading.spelling import spelled
+from nivogram.ingest.reading.stamps import DAY, HOUR, LOCAL, MINUTE, SECOND, Stamps, read_stamps
+from nivogram.model import units
+from nivogram.model.errors import InputError, suggest
+
+Holds = Literal["dates", "clocks", "numbers", "text", "nothing"]
+
+#: The seconds since 1970 of 1990 and of 2100, and the Excel serials of 1982 and of 2100.
+_EPOCHS = (631e6, 4103e6)
+_SERIALS = (30_000, 73_050)
+_SERIAL_OF_1970 = 25_569
+_PARTS = ("year", "month", "day", "hour", "minute", "second")
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """The time of a table's rows, as written."""
+
+    columns: tuple[int, ...]
+    stamps: Stamps
+    #: Dated times stand by themselves; the others need a start.
+    kind: Literal["dated", "clock", "elapsed"] = "dated"
+    notes: tuple[str, ...] = ()
+
+
+def holds(column: pa.Array) -> Holds:
+    """What most of a column's cells are."""
+    if column.null_count == len(column):
+        return "nothing"
+    if pa.types.is_timestamp(column.type):
+        return "dates"
+    if column.type != TEXT:
+        return "clocks" if pa.types.is_duration(column.type) else "numbers"
+    kinds: list[Holds] = [_kind(cell) for cell in sample(column, 40)]
+    best: Holds = max(("dates", "clocks", "numbers"), key=kinds.count)
+    return best if 2 * kinds.count(best) >= kinds.count("text") and best in kinds else "text"
+
+
+def _kind(cell: str) -> Holds:
+    if is_number(cell):
+        return "numbers"
+    spelling = spelled(cell)
+    return "text" if not spelling else "dates" if spelling.date else "clocks"
+
+
+@dataclass(frozen=True)
+class TimeFinder:
+    """Finds the time in one table."""
+
+    grid: Grid
+    numbers: NumberReader
+    offsets: Mapping[str, int]
+
+    def timelines(self, asked: str | None = None) -> list[Timeline]:
+        """The table's time: none, one, or one for each group of columns that has its own."""
+        kinds = [holds(column) for column in self.grid.columns]
+        if asked is not None:
+            return [self._asked_for(asked, kinds)]
+        dated = [i for i, kind in enumerate(kinds) if kind == "dates"]
+        step = dated[1] - dated[0] if dated[1:] else 0
+        if step > 1 and dated == list(range(0, len(kinds), step)) and len(kinds) > dated[-1] + 1:
+            return [self._dated(i, kinds) for i in dated]
+        if dated:
+            found = [self._dated(i, kinds) for i in dated[:6]]
+            return [max(found, key=_variety) if found[1:] else found[0]]
+        named = [i for i in range(len(kinds)) if self._says(i, words.TIME)]
+        clocks = [i for i, kind in enumerate(kinds) if kind == "clocks"]
+        counts = (self._counted(i, kinds) for i in dict.fromkeys([*named, 0]) if kinds[i] == "numbers")
+        line = self._in_parts() or next((one for one in counts if one and one.kind == "dated"), None)
+        if not line and clocks:
+            line = self._clock_only(next((i for i in clocks if i in named), clocks[0]))
+        line = line or next(
+            filter(None, (self._counted(i, kinds) for i in named if kinds[i] == "numbers")), None
+        )
+        return [line] if line else []
+
+    def _asked_for(self, asked: str, kinds: list[Holds]) -> Timeline:
+        names = self.grid.names
+        for i, name in enumerate(names):
+            if words.fold(asked) in (words.fold(name), words.fold(split_heading(name)[0])):
+                if kinds[i] == "numbers" and (line := self._counted(i, kinds, asked=True)):
+                    return line
+                return self._clock_only(i) if kinds[i] == "clocks" else self._dated(i, kinds)
+        raise InputError(
+            f'there is no column "{asked}" for the time. {suggest(asked, names)}', self.grid.place()
+        )
+
+    def _says(self, i: int, vocabulary: frozenset[str]) -> bool:
+        """Whether a column's name is, or has, one of these words. `Pump run time` is a measurement."""
+        said = words.words_of(split_heading(self.grid.names[i])[0])
+        if {"run", "running", "pump", "total"} & set(said):
+            return False
+        return not vocabulary.isdisjoint(said[:1] if len(said) == 1 else (w for w in said if len(w) > 2))
+
+    def _stamps(self, i: int) -> Stamps:
+        column = self.grid.columns[i]
+        if pa.types.is_timestamp(column.type) or pa.types.is_duration(column.type):
+            seconds = pc.fill_null(column.cast(pa.int64()), 0).to_numpy()
+            size = {"s": SECOND, "ms": 10**6, "us": 10**3, "ns": 1}[column.type.unit]
+            read = filled(column) & (np.abs(seconds) < 7 * 10**18 // size)
+            return Stamps.counted(seconds * size, read, 0 if getattr(column.type, "tz", None) else LOCAL)
+        column = as_text(column)
+        if i + 1 < len(self.grid.names) and words.squeezed(self.grid.names[i + 1]) in words.ZONE:
+            zones = pc.fill_null(as_text(self.grid.columns[i + 1]), "")
+            if all(spelled(f"0:00 {zone}") for zone in sample(zones, 3)):
+                column = _joined([column, zones])
+        return read_stamps(column, self.offsets)
+
+    def _dated(self, i: int, kinds: list[Holds]) -> Timeline:
+        stamps = self._stamps(i)
+        if stamps.dates:
+            stamps = replace(stamps, read=stamps.read & (stamps.date >= 0))
+        return self._with_clock(Timeline((i,), stamps), kinds)
+
+    def _with_clock(self, line: Timeline, kinds: list[Holds]) -> Timeline:
+        """Dates without a time of day, joined to the column that has it."""
+        i, days = line.columns[0], line.stamps
+        if (days.clock[days.read] % DAY).any():
+            return line
+        one_a_day = _variety(line) == min(len(days.read), 2000)
+        for j in (j for j in (i + 1, i - 1, i + 2, i + 3) if 0 <= j < len(kinds)):
+            named = self._says(j, words.HOUR)
+            if kinds[j] == "clocks" and (named or not one_a_day):
+                return _combined(line, j, self._stamps(j), self.grid)
+            if kinds[j] == "numbers" and named and not one_a_day:
+                return _combined(line, j, self._numeric_clock(j), self.grid)
+            if kinds[j] == "dates" and named and j == i + 1:  # a database gives every time some date
+                clocks = self._stamps(j)
+                return _combined(line, j, replace(clocks, clock=clocks.clock % DAY), self.grid)
+        return line
+
+    def _numeric_clock(self, i: int) -> Stamps:
+        """A time of day as a share of the day, as hours, as 13.30 or as 1330."""
+        values = self.numbers.read(self.grid.names[i], self.grid.columns[i]).values
+        read = (values >= 0) & (values <= 240000)
+        values = np.where(read, values, 0)
+        whole, hundredths = np.divmod(np.round(values * 100), 100)
+        clock: Floats | Integers
+        if values.max() <= 1 and hundredths.any():
+            clock = _rounded(values)
+        elif values.max() > 2400:
+            clock = whole // 10000 * HOUR + whole // 100 % 100 * MINUTE + whole % 100 * SECOND
+        elif values.max() > 25:
+            clock = whole // 100 * HOUR + whole % 100 * MINUTE
+            read &= whole % 100 < 60
+        elif hundredths.max() < 60 and set(hundredths) != {0, 50}:
+            clock = whole * HOUR + hundredths * MINUTE
+        else:
+            clock = np.round(values * 60) * MINUTE
+        return Stamps.counted(clock.astype(np.int64), read)
+
+    def _clock_only(self, i: int) -> Timeline:
+        stamps = self._stamps(i)
+        elapsed = self._says(i, words.ELAPSED) or pa.types.is_duration(self.grid.columns[i].type)
+        return Timeline(
+            (i,), replace(stamps, read=stamps.read & (stamps.date < 0)), "elapsed" if elapsed else "clock"
+        )
+
+    def _in_parts(self) -> Timeline | None:
+        """Year, month, day and perhaps more, each in a column of its own."""
+        names = [words.squeezed(name) for name in self.grid.names]
+        parts = [names.index(part) for part in _PARTS if part in names]
+        if not set(_PARTS[:3]) <= set(names):
+            return None
+        if "hour" not in names and "time" in names:
+            parts.append(names.index("time"))
+        texts = [as_text(self.grid.columns[i]) for i in parts]
+        texts[4:] = [pc.utf8_lpad(text, 2, "0") for text in texts[4:]]
+        return Timeline(tuple(parts), read_stamps(_joined(texts), self.offsets))
+
+    def _counted(self, i: int, kinds: list[Holds], asked: bool = False) -> Timeline | None:
+        """A time that is one number: a date's digits, a count since 1970 or 1900, or the time elapsed."""
+        name, column = self.grid.names[i], self.grid.columns[i]
+        found = self.numbers.read(name, column)
+        read = ~np.isnan(found.values)
+        middle = float(np.median(found.values[read])) if read.any() else 0.0
+        named = asked or self._says(i, words.TIME)
+        if not read.any() or not (named or _steady(found.values[read], self.grid.names[i])):
+            return None
+        notes = () if named else (f"{quoted(name)} is taken for the time. If it is not, give --time-column.",)
+        if re.fullmatch(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d(\d\d){0,3}", f"{np.nanmin(found.values):.0f}"):
+            digits = pa.array(np.where(read, found.values, 0).clip(0, 1e15).astype(np.int64), mask=~read)
+            stamps = read_stamps(as_text(digits), self.offsets)
+            if stamps.read[read].all() and all(date.day("ymd") is not None for date in stamps.dates):
+                return self._with_clock(Timeline((i,), stamps, notes=notes), kinds)
+        for size in (SECOND, 10**6, 10**3, 1):
+            if _EPOCHS[0] < middle * size / SECOND < _EPOCHS[1]:
+                return Timeline((i,), _epoch(found.values, size), notes=notes)
+        unit = found.unit or self.grid.units[i] or next(filter(_is_duration, words.words_of(name)), "")
+        if _is_duration(unit) and named:
+            seconds = found.values * units.factor(unit.lower())
+            read &= np.abs(seconds) < 3e9
+            micro = np.round(np.where(read, seconds, 0) * 1e6).astype(np.int64)
+            return Timeline((i,), Stamps.counted(micro * 1000, read), "elapsed")
+        if _SERIALS[0] < middle < _SERIALS[1]:
+            read &= (found.values > 1) & (found.values < _SERIALS[1])
+            clock = _rounded(np.where(read, found.values, 0)).astype(np.int64) - _SERIAL_OF_1970 * DAY
+            return self._with_clock(Timeline((i,), Stamps.counted(clock, read), notes=notes), kinds)
+        return None
+
+
+def _is_duration(unit: str) -> bool:
+    return len(unit) > 0 and unit != "a" and units.measures(unit.lower(), units.DURATION)
+
+
+def _steady(values: Floats, name: str) -> bool:
+    """Whether unnamed numbers move as time does, by a usual step, and not as a meter's total does."""
+    steps = np.abs(np.diff(values))
+    steps = steps[steps > 0]
+    usual = steps.size > 1 and np.mean(np.abs(steps / np.median(steps) - 1) < 0.02) > 0.8
+    return bool(usual) and not split_heading(name)[1]
+
+
+def _epoch(values: Floats, size: int) -> Stamps:
+    read = np.abs(values) < _EPOCHS[1] * SECOND / size
+    micro = np.round(np.where(read, values, 0) * (size / 1000)).astype(np.int64)
+    return Stamps.counted(micro * 1000, read, offset=0)
+
+
+def _rounded(days: Floats) -> Integers:
+    """Days as nanoseconds, on whole minutes if they differ from those only by the digits that were kept."""
+    places = next((n for n in range(4, 9) if np.allclose(days, days.round(n), rtol=0, atol=1e-10)), 9)
+    minutes = days * 1440
+    if np.abs(minutes - minutes.round()).max() <= 1440 * 10.0**-places:
+        return minutes.round().astype(np.int64) * MINUTE
+    return (days * 86400).round().astype(np.int64) * SECOND
+
+
+def _joined(texts: list[pa.Array]) -> pa.Array:
+    return pc.binary_join_element_wise(*texts, pa.scalar(" ", TEXT))
+
+
+def _variety(line: Timeline) -> int:
+    """How many different times there are among the first rows. The date of an export is always the same."""
+    stamps = line.stamps
+    pairs = pd.DataFrame({"date": stamps.date[:2000], "clock": stamps.clock[:2000]})
+    return len(pairs[stamps.read[:2000]].drop_duplicates())
+
+
+def _combined(line: Timeline, j: int, clocks: Stamps, grid: Grid) -> Timeline:
+    """Dates and clock times together. A date that is written once stands for the rows below it."""
+    days = line.stamps
+    given = filled(grid.columns[line.columns[0]])
+    row = np.maximum.accumulate(np.where(given, np.arange(len(given)), 0))
+    offset = np.where(clocks.offset == LOCAL, days.offset[row], clocks.offset)
+    read = days.read[row] & clocks.read & (clocks.clock <= DAY + HOUR)
+    stamps = Stamps(read, days.clock[row] + clocks.clock, offset, days.date[row], days.dates)
+    return replace(line, columns=(*line.columns, j), stamps=stamps)
