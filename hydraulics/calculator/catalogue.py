@@ -65,7 +65,7 @@ class Calculator:
                 sheet = self.function(**self._grouped(values))
         except Impossible:
             raise
-        except (ArithmeticError, ValueError) as error:
+        except (ArithmeticError, ValueError, RuntimeError) as error:  # the last two are how scipy gives up
             raise Impossible(_NO_ANSWER) from error
         if not sheet.is_finite():
             raise Impossible(_NO_ANSWER)
