@@ -31,7 +31,9 @@ class Flow(Section):
     """The mean of the logged or simulated days over the yearly mean."""
 
     def track(self, calendar: Calendar) -> Track:
-        track = self.flow.track(calendar)
+        return self.within_its_time(self.flow.track(calendar), calendar)
+
+    def within_its_time(self, track: Track, calendar: Calendar) -> Track:
         if self.start is None and self.duration is None:
             return track
         start = self.start.seconds(calendar) if self.start else 0.0

@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Self
+from typing import TYPE_CHECKING, Annotated, Self
 
 from pydantic import model_validator
 
-from nivogram.model.fields import Concentration, DecayRate, Section, WallDecay, name_in
+from nivogram.model.fields import Concentration, DecayRate, Fault, Section, WallDecay, name_in
 from nivogram.model.signals import ConcentrationSignal
+
+if TYPE_CHECKING:
+    from nivogram.model.site import Site
 
 
 class Chlorine(Section):
@@ -26,7 +29,7 @@ class Chlorine(Section):
 class Booster(Section):
     """Doses chlorine into the water that leaves a place. Its `dose` series is what it uses."""
 
-    at: Annotated[str, name_in("junctions", "tanks", "sources")]
+    at: Annotated[str, name_in("junctions", "tanks")]
     """Where it doses."""
     setpoint: ConcentrationSignal | None = None
     """The concentration that it tops up to."""
@@ -37,3 +40,7 @@ class Booster(Section):
     def _has_a_dose(self) -> Self:
         self.one_of("setpoint", "add")
         return self
+
+    def check(self, site: Site) -> None:
+        if next(other for other in site.boosters.values() if other.at == self.at) is not self:
+            raise Fault(f'is "{self.at}", which already has a booster. Keep one of the two.', "at")

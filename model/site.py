@@ -17,7 +17,7 @@ from nivogram.model.controls import Outage
 from nivogram.model.document import Document, KeyPath
 from nivogram.model.errors import InputError
 from nivogram.model.estimation import Estimation
-from nivogram.model.fields import Fault, Key, Many, Named, Parsed, Reading, Section, amount, describe
+from nivogram.model.fields import Amount, Fault, Key, Many, Named, Parsed, Reading, Section, amount, describe
 from nivogram.model.files import Files, Network
 from nivogram.model.flows import Demand, Inflow
 from nivogram.model.ground import GroundSections
@@ -34,6 +34,7 @@ from nivogram.model.times import parse_datetime, parse_timezone
 FORMAT = 1
 #: A Monday, so that a site without a start gives the same result every day.
 DEFAULT_START = datetime(2024, 1, 1)
+RUN_DURATION = Amount(units.DURATION, least=0, most=36500 * DAY)
 
 
 def _format(given: object, reading: Reading) -> int:
@@ -57,7 +58,7 @@ class Header(Section):
     """The zone of every clock time, here and in logs."""
     start: Annotated[datetime, Parsed(parse_datetime, "a date and time", ("string",))] | None = None
     """When a run starts. By default 2024-01-01 00:00, a Monday."""
-    duration: Annotated[float, amount(units.DURATION, least=0, most=36500 * DAY)] = Field(
+    duration: Annotated[float, Parsed(RUN_DURATION, "a duration, such as `7 d`")] = Field(
         DAY, json_schema_extra={"x-default": "24 h"}
     )
     """How long it lasts, in elapsed time."""
@@ -169,7 +170,7 @@ class Site(SewerSections, GroundSections, SupplySections, Header):
         return self.pipes[pipe].source, self.pipes[pipe].sink
 
     def error(self, what: str, *path: Key) -> InputError:
-        """An error about the value at `path`, at its line. `what` continues a sentence that begins with it."""
+        """An error at the line of the value at `path`. `what` continues a sentence that begins with it."""
         return InputError(f"{dotted(path)} {what}".strip(), self._origin.document.place(path))
 
 

@@ -28,7 +28,7 @@ class Track:
 
     @classmethod
     def of(cls, times: ArrayLike, values: ArrayLike, slopes: ArrayLike | None = None) -> Track:
-        """A track from its changes in order. The last change of an instant stands, and repeats are dropped."""
+        """A track from its changes in order. The last change of an instant stands; repeats are dropped."""
         t, v = np.asarray(times, dtype=float), np.asarray(values, dtype=float)
         s = np.zeros_like(v) if slopes is None else np.asarray(slopes, dtype=float)
         first = t[0]
@@ -41,6 +41,20 @@ class Track:
     @classmethod
     def constant(cls, value: float) -> Track:
         return cls(np.zeros(1), np.full(1, float(value)), np.zeros(1))
+
+    @classmethod
+    def through(cls, times: Floats, values: Floats) -> Track:
+        """Straight lines through points, which are in order. The last value holds."""
+        lasts = np.append(np.diff(times) > INSTANT, True)
+        times, values = times[lasts], values[lasts]
+        return cls.of(times, values, np.append(np.diff(values) / np.diff(times), 0.0))
+
+    @classmethod
+    def sum(cls, tracks: Sequence[Track]) -> Track:
+        """Added pair by pair, so that a thousand tracks do not cost a thousand passes over all."""
+        if len(tracks) < 2:
+            return tracks[0] if tracks else cls.constant(0.0)
+        return cls.sum(tracks[::2]) + cls.sum(tracks[1::2])
 
     @classmethod
     def during(cls, spells: Sequence[tuple[float, float]] | Floats) -> Track:
@@ -73,9 +87,19 @@ class Track:
         """The (start, stop) of each stretch before `end` in which the quantity is above zero."""
         before = self.times < end - INSTANT
         times, values, slopes = self.times[before], self.values[before], self.slopes[before]
-        above = values + slopes * np.diff(times, append=end) / 2 > 0
+        above = values + slopes * np.minimum(np.diff(times, append=end) / 2, 1.0) > 0
         flips = np.flatnonzero(np.diff(above, prepend=False, append=False))
         return np.append(times, end)[flips].reshape(-1, 2)
+
+    def positive(self) -> Track:
+        """The track where it is above zero, and zero elsewhere."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            to_zero = -self.values / self.slopes
+        crosses = (to_zero > INSTANT) & (to_zero < np.diff(self.times, append=np.inf) - INSTANT)
+        times = np.union1d(self.times, self.times[crosses] + to_zero[crosses])
+        values, slopes = self.at(times), self._slope(times)
+        above = values + slopes * np.minimum(np.diff(times, append=np.inf) / 2, 1.0) > 0
+        return Track.of(times, np.maximum(values, 0.0) * above, slopes * above)
 
     def scaled(self, factor: float) -> Track:
         return Track(self.times, self.values * factor, self.slopes * factor)

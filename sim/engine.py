@@ -1,0 +1,84 @@
+"""Runs a site: makes its parts, runs the clock and collects the result."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from contextlib import ExitStack
+from dataclasses import replace
+
+from nivogram.model.result import Result
+from nivogram.model.site import Site
+from nivogram.model.track import Floats, Track
+from nivogram.sim.balance import Balance
+from nivogram.sim.books import Books
+from nivogram.sim.clock import Halt
+from nivogram.sim.draws import Draws
+from nivogram.sim.epanet.kernel import PipeNetwork
+from nivogram.sim.ground import Ground
+from nivogram.sim.plant import Part, Plant
+from nivogram.sim.pumping import Pumping
+from nivogram.sim.sewers import Sewers
+from nivogram.sim.sources import Sources
+
+#: In this order they claim places, so the balance kernel gets the tanks that need nothing more.
+PARTS: tuple[type[Part], ...] = (Sewers, Ground, PipeNetwork, Balance, Pumping, Draws, Sources)
+
+MAX_ROWS = 40_000_000
+
+
+def simulate(site: Site, *, plan: Mapping[str, Track] | None = None, rows: Floats | None = None) -> Result:
+    """Run a site.
+
+    `plan` gives the number of running units of some pumps, in place of their controls. `rows` gives the
+    elapsed times of the result's rows, in place of the site's step; nothing but the rows depends on them.
+    """
+    if rows is None:
+        if site.duration / site.step > MAX_ROWS:
+            raise site.error(f"gives more than the limit of {MAX_ROWS:,} rows. Lengthen it.", "step")
+        rows = site.calendar.rows(site.step)
+    result = _simulate(Plant(site, plan or {}, rows, follows_age=site.water_age and not site.has_chlorine))
+    if site.water_age and site.has_chlorine:  # EPANET follows one substance at a time
+        aged = _simulate(Plant(site, plan or {}, rows, follows_age=True)).series
+        result = replace(result, series=result.series.join(aged.filter(regex=r"\.age$")))
+    return result
+
+
+def _simulate(plant: Plant) -> Result:
+    rows = plant.rows
+    with ExitStack() as stack:
+        parts = []
+        for kind in PARTS:
+            parts.append(kind(plant))
+            stack.callback(parts[-1].close)
+        for part in parts:
+            part.connect()
+        for part in parts:
+            part.start()
+        try:
+            plant.clock.run_to(plant.site.duration, lambda: _busiest(plant))
+            books, complete = Books(plant.site, rows, plant.site.duration), True
+        except Halt as halt:
+            end = plant.clock.now
+            books, complete = Books(plant.site, rows[rows < end], end), False
+            books.warnings.append(
+                f"The run halted at {plant.calendar.say(end)}, {end / 3600:.2f} h in: {halt}"
+            )
+            books.events(end, plant.site.name, "halted", str(halt))
+        for part in parts:
+            part.report(books)
+    for note in plant.notes:
+        books.events(*note)
+    for stream in plant.streams.values():
+        if (stream.source is None) != (stream.sink is None):
+            crossed = stream.track().total(books.end)
+            books.entered += crossed * (stream.source is None)
+            books.left += crossed * (stream.sink is None)
+    return books.result(complete)
+
+
+def _busiest(plant: Plant) -> str:
+    switches = {name: sum(map(len, station.switches)) for name, station in plant.stations.items()}
+    if not any(switches.values()):
+        return "Shorten the run."
+    name = max(switches, key=switches.__getitem__)
+    return f"Pump {name} has switched {switches[name]:,} times. Part its start and stop further."

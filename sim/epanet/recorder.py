@@ -1,0 +1,150 @@
+"""Keeps what is needed of each solve. Solves are gathered in blocks, so that numpy does the work."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+
+import epanet as en
+import numpy as np
+from numpy.typing import NDArray
+
+from nivogram.model.track import INSTANT, Floats
+from nivogram.sim.epanet.layout import Layout
+from nivogram.sim.epanet.quality import Followed
+from nivogram.sim.epanet.state import CUT_OFF, node_values
+from nivogram.sim.epanet.toolkit import Count, Link, Node
+
+Indices = NDArray[np.intp]
+
+MAX_VALUES = 1_000_000_000
+_BLOCK_BYTES = 2**18  # of each quantity; small enough to stay in the processor's cache
+
+
+class Recorder:
+    """Between solves a network's flows and pressures stand still, so a row takes those of the last solve."""
+
+    def __init__(self, layout: Layout, rows: Floats, followed: Followed | None) -> None:
+        self.layout, self.project, self.rows, self.followed = layout, layout.project, rows, followed
+        project = layout.project
+        nodes, links = project.count(Count.NODES), project.count(Count.LINKS)
+        self.junctions = nodes - project.count(Count.TANKS)
+        self.elevations = node_values(layout, Node.ELEVATION, nodes) * project.length
+        self._size = min(max(_BLOCK_BYTES // (8 * nodes), 16), 512)
+        wanted = {"head": Node.HEAD, "demand": Node.DEMAND, "flow": Link.FLOW}
+        if followed:
+            wanted["quality"] = Node.QUALITY
+        if project.call(en.EN_getdemandmodel)[0]:
+            wanted["deficit"] = Node.DEMANDDEFICIT
+        self._block = {key: np.empty((self._size, links if key == "flow" else nodes)) for key in wanted}
+        self._readers = [project.reader(key == "flow", wanted[key], self._block[key]) for key in wanted]
+        self._scales = {"head": project.length, "quality": followed.scale if followed else 1.0}
+        self._held = self._next_row = 0
+        #: The time of each solve.
+        self.times: list[float] = []
+        #: Junctions whose pressure matters even while they have no demand.
+        self.always_checked = np.zeros(self.junctions, dtype=bool)
+        self.names: list[str] = []
+        self.table = np.empty((0, 0))
+        self._columns: list[tuple[str, slice | Indices, Floats | float, Floats | None, slice]] = []
+        self._kept: dict[str, list[int]] = defaultdict(list)
+        self._probes: list[Callable[[], float]] = []
+        self._probed: list[float] = []
+        self._steps: dict[str, list[Floats]] = defaultdict(list)
+
+    def write(
+        self, names: list[str], key: str, items: Sequence[int], scale: Floats | float, less: Floats | None
+    ) -> None:
+        """Add series to the table: the value `key` of each of the toolkit's `items`, scaled, less an offset."""
+        if names:
+            where = np.array(items) - 1
+            is_range = bool((np.diff(where) == 1).all())
+            columns = slice(len(self.names), len(self.names) + len(names))
+            factor = scale * self._scales.get(key, self.project.flow)
+            self._columns.append(
+                (key, slice(where[0], where[-1] + 1) if is_range else where, factor, less, columns)
+            )
+            self.names += names
+
+    def keep(self, key: str, item: int) -> Callable[[], Floats]:
+        """Keep one value of every solve. The function returned gives them after the run, in SI."""
+        place = len(self._kept[key])
+        self._kept[key].append(item - 1)
+        return lambda: self.steps(key)[:, place] * self._scales.get(key, self.project.flow)
+
+    def probe(self, read: Callable[[], float]) -> Callable[[], Floats]:
+        """The same for whatever `read` returns at each solve."""
+        place = len(self._probes)
+        self._probes.append(read)
+        return lambda: self.steps("probes")[:, place]
+
+    def open(self) -> None:
+        if len(self.rows) * len(self.names) > MAX_VALUES:
+            what = f"gives more than the limit of {MAX_VALUES:,} values. Lengthen it, or record less."
+            raise self.layout.site.error(what, "step")
+        self.table = np.empty((len(self.rows), len(self.names)))
+
+    def record(self, time: int, cut_off: NDArray[np.bool_] | None) -> None:
+        if self._held == self._size:
+            self._digest(time)
+        for read in self._readers:
+            read(self._held)
+        if cut_off is not None:
+            self._block["head"][self._held, cut_off] = np.nan
+        for probe in self._probes:
+            self._probed.append(probe())
+        self.times.append(time)
+        self._held += 1
+
+    def close(self) -> None:
+        self._digest(math.inf)
+        self._steps["probes"] = [np.array(self._probed).reshape(len(self.times), len(self._probes))]
+
+    def steps(self, key: str) -> Floats:
+        """One of the figures kept of every solve, after the run."""
+        if len(self._steps[key]) > 1:
+            self._steps[key] = [np.concatenate(self._steps[key])]
+        return self._steps[key][0]
+
+    def _digest(self, until: float) -> None:
+        block = {key: values[: self._held] for key, values in self._block.items()}
+        first, self._next_row = self._next_row, int(np.searchsorted(self.rows, until - INSTANT))
+        solves = np.searchsorted(self.times[-self._held :], self.rows[first : self._next_row] + INSTANT) - 1
+        if len(solves) and self._columns:
+            is_all = len(solves) == self._held and bool((np.diff(solves) == 1).all())
+            at_rows = block if is_all else {key: values[solves] for key, values in block.items()}
+            for key, items, factor, less, columns in self._columns:
+                target = self.table[first : self._next_row, columns]
+                np.multiply(at_rows[key][:, items], factor, out=target)
+                if less is not None:
+                    target -= less
+        for key, items_kept in self._kept.items():
+            self._steps[key].append(block[key][:, items_kept])
+        self._survey({key: values[:, : self.junctions] for key, values in block.items() if key != "flow"})
+        self._held = 0
+
+    def _survey(self, junctions: dict[str, Floats]) -> None:
+        """Totals and extremes over all junctions, whether or not they are written."""
+        demand, steps = junctions["demand"], self._steps
+        draws = demand > 0
+        pressure = junctions["head"] * self.project.length
+        pressure -= self.elevations[: self.junctions]
+        lost = np.zeros(len(demand))
+        if not pressure.min() >= CUT_OFF:
+            cut_off = ~(pressure >= CUT_OFF)
+            lost = np.where(cut_off & draws, demand, 0.0).sum(axis=1)
+            pressure[cut_off] = np.inf
+        np.copyto(pressure, np.inf, where=~(draws | self.always_checked))
+        lowest = pressure.argmin(axis=1)
+        steps["lowest_at"].append(lowest + 1.0)
+        steps["lowest"].append(pressure[np.arange(len(lowest)), lowest])
+        net = demand.sum(axis=1)
+        drawn = net if demand.min() >= 0 else np.maximum(demand, 0).sum(axis=1)
+        steps["drawn"].append((drawn - lost) * self.project.flow)
+        steps["injected"].append((drawn - net) * self.project.flow)
+        deficit = junctions["deficit"].sum(axis=1) if "deficit" in junctions else 0.0
+        steps["unmet"].append((lost + deficit) * self.project.flow)
+        if "quality" in junctions:
+            weakest = np.where(draws, junctions["quality"], np.inf).min(axis=1)
+            steps["weakest"].append(weakest * self._scales["quality"])

@@ -1,0 +1,7 @@
+"""Sewers."""
+
+from nivogram.sim.plant import Part
+
+
+class Sewers(Part):
+    pass
