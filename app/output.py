@@ -47,8 +47,9 @@ def save_with(page: Page, result: Result, folder: Path) -> Path:
 
 
 def summary_json(result: Result, *, ascii_only: bool = False) -> str:
-    """The summary as strict JSON, in which a number that is not finite is null."""
-    return json.dumps(_plain(result.summary), indent=2, ensure_ascii=ascii_only, allow_nan=False)
+    """The result's kind and its summary as strict JSON, in which a number that is not finite is null."""
+    summary = {"kind": result.kind, **result.summary}
+    return json.dumps(_plain(summary), indent=2, ensure_ascii=ascii_only, allow_nan=False)
 
 
 def _write(content: str | pd.DataFrame, file: TextIO) -> None:

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import pkgutil
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from importlib import import_module
 from typing import TYPE_CHECKING, Literal
 
@@ -38,9 +38,10 @@ class Panel:
     title: str
     #: The label of each series, by its name.
     series: Mapping[str, str]
-    #: `runs` are bars that show how many units run.
-    style: Literal["line", "step", "runs"] = "line"
+    style: Literal["line", "step"] = "line"
     thresholds: Sequence[Threshold] = ()
+    #: `running` series to show as bars under the lines, likewise with their labels.
+    runs: Mapping[str, str] = field(default_factory=dict)
     #: Whether the tariff's bands lie behind it.
     over_tariff: bool = False
     #: Which series to single out when there are too many to tell apart.

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
+from datetime import datetime
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -25,21 +27,21 @@ _MOST_RUN_ROWS = 24
 
 def chart(panel: Panel, result: Result) -> TimeChart:
     """The chart of a panel. A threshold takes its tone only if it is broken."""
-    names = [name for name in panel.series if name in result.series or name in result.tracks]
-    if not names:
+    names, pumps = _present(panel.series, result), _present(panel.runs, result)
+    if not names and (panel.series or not pumps):
         return TimeChart(panel.title)
-    empty = TimeChart(
-        panel.title, unit_of(names[0]), shades=tariff_shades(result) if panel.over_tariff else ()
+    drawn = TimeChart(
+        panel.title,
+        unit_of(names[0]) if names else "",
+        shades=tariff_shades(result) if panel.over_tariff else (),
+        runs=[bar for name in pumps[:_MOST_RUN_ROWS] for bar in run_bars(result, name, panel.runs[name])],
+        note=f"The first {_MOST_RUN_ROWS} of {len(pumps):,} pumps." * (len(pumps) > _MOST_RUN_ROWS),
     )
-    if panel.style == "runs":
-        runs = [bar for name in names[:_MOST_RUN_ROWS] for bar in run_bars(result, name, panel.series[name])]
-        note = f"The first {_MOST_RUN_ROWS} of {len(names):,}." if len(names) > _MOST_RUN_ROWS else ""
-        return replace(empty, runs=runs, note=note)
-    if len(names) > _MOST_LINES:
-        empty, names = _range_of_all(empty, panel, result, [name for name in names if name in result.series])
+    if len(in_rows := [name for name in names if name in result.series]) > _MOST_LINES:
+        drawn, names = _range_of_all(drawn, panel, result, in_rows)
     lines = [line(result, name, panel.series[name], panel.style) for name in names]
     values = np.concatenate([np.empty(0), *(np.asarray(each.y) for each in lines)])
-    return replace(empty, lines=lines, limits=[_limit(each, values) for each in panel.thresholds])
+    return replace(drawn, lines=lines, limits=[_limit(each, values) for each in panel.thresholds])
 
 
 def line(result: Result, name: str, label: str, stroke: Stroke = "line") -> Line:
@@ -101,8 +103,16 @@ def tariff_shades(result: Result) -> list[Spells]:
     ]
 
 
+def _present(names: Iterable[str], result: Result) -> list[str]:
+    return (
+        [name for name in names if name in result.series or name in result.tracks]
+        if len(result.series)
+        else []
+    )
+
+
 def _range_of_all(
-    empty: TimeChart, panel: Panel, result: Result, names: list[str]
+    drawn: TimeChart, panel: Panel, result: Result, names: list[str]
 ) -> tuple[TimeChart, list[str]]:
     """A chart with the range of all the series, and the names of the worst."""
     values = result.series[names].to_numpy(dtype=float)
@@ -110,7 +120,7 @@ def _range_of_all(
     band = Band(f"range of all {len(names):,}", epoch(result.series.index), low, high, panel.style == "step")
     badness = np.fmax.reduce(-values if panel.worst == "lowest" else values, axis=0)
     worst = [names[place] for place in np.argsort(-badness, kind="stable")[:_WORST_LINES]]
-    return replace(empty, bands=[band], note=f"The lines are the {len(worst)} that go {panel.worst}."), worst
+    return replace(drawn, bands=[band], note=f"The lines are the {len(worst)} that go {panel.worst}."), worst
 
 
 def _limit(threshold: Threshold, values: Floats) -> Limit:
@@ -147,4 +157,4 @@ def _start(result: Result) -> float:
 
 def _span(result: Result) -> float:
     """The seconds that a result covers. One that halted covers less than its site's duration."""
-    return float(epoch(result.series.index[-1:])[0]) - _start(result)
+    return datetime.fromisoformat(result.summary["end"]).timestamp() - _start(result)

@@ -40,7 +40,7 @@ def measured_against_simulated(
 ) -> TimeChart:
     """The series `name` as logged and as simulated. With the site, a tank's limits are drawn too."""
     element, quantity = split_name(name)
-    panel = tank_panel(element, site.tanks[element]) if site and element in site.tanks else None
+    panel = tank_panel(site, element) if site and element in site.tanks else None
     marks = panel.thresholds if panel and name in panel.series else ()
     model = simulated if isinstance(simulated, Line) else Line.of("simulated", simulated)
     return TimeChart(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from datetime import datetime
 from typing import TYPE_CHECKING
 
 from nivogram.dashboards.blocks import Figure, Page, Section, Table, Text, Tone
@@ -28,9 +29,9 @@ def page(result: Result) -> Page:
 def answer(result: Result) -> Finding:
     """What a run comes to, the gravest first."""
     if not result.complete:
-        times = result.series.index
-        after = f" after {say_duration((times[-1] - times[0]).total_seconds())}" if len(times) > 1 else ""
-        return Finding(f"The run halted{after}. The figures cover only the time before that.", "alarm")
+        start, end = (datetime.fromisoformat(result.summary[key]) for key in ("start", "end"))
+        after = say_duration((end - start).total_seconds())
+        return Finding(f"The run halted after {after}. The figures cover only the time before that.", "alarm")
     found = [finding for subject in subjects() for finding in subject.findings(result)]
     found = sorted(found, key=lambda finding: _GRAVITY.index(finding.tone))[:_MOST_FINDINGS]
     words = " ".join(finding.text for finding in found) or "The run reached its end."

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 def panels(site: Site) -> list[Panel]:
     return [
-        Panel("Pump runs", series_of(site.pumps, "running"), "runs", over_tariff=True),
+        Panel("Pump runs", {}, runs=series_of(site.pumps, "running"), over_tariff=True),
         Panel("Pump flow", series_of(site.pumps, "flow"), "step"),
         Panel("Power drawn", series_of(site.pumps, "power"), "step", over_tariff=True),
     ]

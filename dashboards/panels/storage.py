@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from nivogram.dashboards.blocks import Column, Figure, Table
 from nivogram.dashboards.catalogue import Finding, Panel, Subject, Threshold, series_of
 from nivogram.dashboards.courses import tank_reading
-from nivogram.dashboards.totals import TRACE_M3, losers, summed, table, totals
+from nivogram.dashboards.totals import losers, summed, table, totals
 from nivogram.dashboards.wording import amount, number
 from nivogram.model.calendar import HOUR, say_duration
 from nivogram.model.errors import listed
@@ -15,7 +15,6 @@ from nivogram.model.errors import listed
 if TYPE_CHECKING:
     from nivogram.model.result import Result
     from nivogram.model.site import Site
-    from nivogram.model.tanks import Tank
 
 #: With more tanks than this, they share one chart.
 _MOST_CHARTS = 6
@@ -38,13 +37,14 @@ _VOLUMES = {
 
 def panels(site: Site) -> list[Panel]:
     if len(site.tanks) > _MOST_CHARTS:
-        ends = [Threshold("full", 100), Threshold("empty", 0, "at or below", "alarm")]
+        ends = [Threshold("full", 100), Threshold("dry", 0, "at or below", "alarm")]
         return [Panel("Fill of the tanks", series_of(site.tanks, "fill"), thresholds=ends, worst="lowest")]
-    return [tank_panel(name, tank) for name, tank in site.tanks.items()]
+    return [tank_panel(site, name) for name in site.tanks]
 
 
-def tank_panel(name: str, tank: Tank) -> Panel:
-    """A tank's level, or its fill if it has no shape."""
+def tank_panel(site: Site, name: str) -> Panel:
+    """A tank's level, or its fill if it has no shape, over the runs of the pumps that serve it."""
+    tank = site.tanks[name]
     quantity = "level" if tank.shape else "fill"
 
     def at(volume: float) -> float:
@@ -53,7 +53,7 @@ def tank_panel(name: str, tank: Tank) -> Panel:
     top = at(tank.capacity)
     marks = [
         Threshold("full", top) if tank.inlet_valve else Threshold("overflow", top, "at or above", "alarm"),
-        Threshold("empty", at(tank.dead_volume), "at or below", "alarm"),
+        Threshold("dry", at(tank.dead_volume), "at or below", "alarm"),
     ]
     if tank.fire_reserve:
         marks.append(Threshold("fire reserve", at(tank.volume_at(tank.fire_reserve)), "below"))
@@ -61,7 +61,9 @@ def tank_panel(name: str, tank: Tank) -> Panel:
         marks.append(Threshold("keep above", at(tank.volume_at(tank.keep[0])), "below"))
         marks.append(Threshold("keep below", at(tank.volume_at(tank.keep[1])), "above"))
     title = f"{quantity.capitalize()} of {name}"
-    return Panel(title, series_of([name], quantity), thresholds=marks, over_tariff=True)
+    pumps = [key for key, p in site.pumps.items() if name in (p.source, p.sink, p.control and p.control.tank)]
+    runs = series_of(pumps[:_MOST_CHARTS], "running")
+    return Panel(title, series_of([name], quantity), thresholds=marks, runs=runs, over_tariff=True)
 
 
 def tables(result: Result) -> list[Table]:
@@ -76,12 +78,12 @@ def findings(result: Result) -> list[Finding]:
         when = f"after {say_duration(first)}" if first else "from the start"
         spilt = amount(summed(result, "tanks", "overflow_m3"), "m3")
         found.append(Finding(f"{_they(spilling, 'overflow')} {when}, spilling {spilt}.", "alarm"))
-    if dry := [name for name in tanks if _runs_dry(result, name)]:
-        found.append(Finding(f"{_they(dry, 'run')} empty.", "alarm"))
+    if dry := _dry_tanks(result):
+        found.append(Finding(f"{_they(dry, 'run')} dry.", "alarm"))
     if found or not tanks:
         return found
     if len(tanks) > 1:
-        return [Finding(f"{'Neither tank' if len(tanks) == 2 else 'No tank'} overflows or runs empty.")]
+        return [Finding(f"{'Neither tank' if len(tanks) == 2 else 'No tank'} overflows or runs dry.")]
     return [Finding(f"The level in {name} stays {_range(result, name)}.") for name in tanks]
 
 
@@ -99,12 +101,9 @@ def _they(names: list[str], verb: str) -> str:
     return f"{listed(names, most=3)} {verb}{'s' * (len(names) == 1)}"
 
 
-def _runs_dry(result: Result, name: str) -> bool:
-    """Whether it falls to empty. One that only starts empty does not."""
-    if result.site is None or (track := result.tracks.get(f"{name}.volume")) is None:
-        return False
-    empty = result.site.tanks[name].dead_volume + TRACE_M3
-    return bool(((track.values[1:] <= empty) & (track.values[:-1] > empty)).any())
+def _dry_tanks(result: Result) -> list[str]:
+    events = result.events
+    return [] if events is None else list(events["element"][events["event"] == "runs dry"].unique())
 
 
 def _range(result: Result, name: str) -> str:

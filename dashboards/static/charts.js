@@ -85,7 +85,7 @@ class Chart {
     const options = {
       mode: 2,
       ...this.size(),
-      padding: [this.hasValues ? 14 : 0, 16, 0, 0],
+      padding: [this.hasValues ? 14 : 0, 20, 0, 0],
       legend: { show: false },
       tzDate: (seconds) => uPlot.tzDate(new Date(seconds * 1000), ZONE),
       scales: {

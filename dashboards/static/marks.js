@@ -8,7 +8,7 @@ const ROW = 24;
 
 const colourOf = (tone, place) => TONES[tone] ?? COLOURS[place % COLOURS.length];
 const translucent = (colour, share) => colour + Math.round(255 * share).toString(16).padStart(2, "0");
-const shadeOf = (tone, weight) => translucent(TONES[tone] ?? "#5a6876", (TONES[tone] ? 0.22 : 0.16) * weight);
+const shadeOf = (tone, weight) => translucent(TONES[tone] ?? "#5a6876", (TONES[tone] ? 0.2 : 0.12) * weight);
 const rowsOf = (spec) => [...new Set(spec.runs.map((run) => run.label))];
 
 /** Call `paint` with a context whose origin is the corner of the plotting area. */

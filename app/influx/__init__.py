@@ -1,0 +1,78 @@
+"""Results in InfluxDB: `schema` says where they go, `lines` encodes them and `server` sends them."""
+
+from __future__ import annotations
+
+import os
+import time
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from nivogram.influx.schema import BASE, Tags, origin_of
+from nivogram.model import progress
+from nivogram.model.errors import InputError
+from nivogram.model.result import Result
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from nivogram.influx.server import Server
+
+#: The seconds to wait before each further try of a batch.
+_PAUSES = (1.0, 3.0, 9.0)
+_LONGEST_PAUSE = 60.0
+
+
+def push(
+    result: Result | str | os.PathLike[str],
+    *,
+    url: str,
+    bucket: str,
+    org: str | None = None,
+    site: str | None = None,
+    scenario: str = BASE,
+) -> int:
+    """Write the series of a result, or of its folder, to InfluxDB. Return the number of values written.
+
+    `site` and `scenario` are the tags to write under; `site` is by default the result's name. Credentials
+    come from INFLUX_TOKEN, or INFLUX_USERNAME and INFLUX_PASSWORD. Pushing twice changes nothing.
+    """
+    from nivogram.influx.server import Server
+    from nivogram.saved import read_result
+
+    with Server(url, bucket, org) as server:
+        if not isinstance(result, Result):
+            result = read_result(Path(result))
+        if not (site := site or result.summary.get("name")):
+            raise InputError("This result names no site. Give one with --site.")
+        numbers = result.series.select_dtypes(["number", "bool"])
+        if not (written := _send(server, numbers, Tags(site, origin_of(result.kind), scenario or BASE))):
+            raise InputError("This result has no series, so there is nothing to push.")
+        return written
+
+
+def _send(server: Server, table: pd.DataFrame, tags: Tags) -> int:
+    """Encode each batch while the server takes the one before."""
+    from nivogram.influx.lines import batches
+
+    server.connect()  # a wrong address fails here, at once and with no retries
+    coming, written = batches(table, tags), 0
+    with ThreadPoolExecutor(1) as encoder:
+        following = encoder.submit(next, coming, None)
+        while batch := following.result():
+            following = encoder.submit(next, coming, None)
+            _write(server, batch.lines)
+            written += batch.values
+            progress.report("Pushing", written / table.size)
+    return written
+
+
+def _write(server: Server, lines: bytes) -> None:
+    from nivogram.influx.server import Unreachable
+
+    for pause in _PAUSES:
+        try:
+            return server.write(lines)
+        except Unreachable as error:
+            time.sleep(min(max(pause, error.retry_after), _LONGEST_PAUSE))
+    return server.write(lines)

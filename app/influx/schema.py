@@ -1,0 +1,49 @@
+"""Where a series lives in InfluxDB. Stored data and dashboards rely on this, so it is only ever added to."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+from nivogram.model.series import QUANTITIES, split_name
+
+MEASUREMENT = "nivogram"
+BASE = "base"
+
+Origin = Literal["measured", "backcalculated", "simulated", "forecast"]
+
+_ORIGINS: dict[str, Origin] = {"backcalc": "backcalculated", "forecast": "forecast"}
+_BOUNDS = ("low", "high")
+#: Line protocol cannot hold control characters, and versions disagree on what a backslash means.
+_UNWRITABLE = re.compile(r"[\x00-\x1f\x7f\\]|%(?=[01][0-9A-F]|25|5C|7F|__)")
+
+
+@dataclass(frozen=True)
+class Tags:
+    """What a table's series have in common. No tag ever holds a time or a run, so their number is bounded."""
+
+    site: str
+    origin: Origin
+    scenario: str = BASE
+
+
+def origin_of(kind: str) -> Origin:
+    """The origin of the series in a result of that kind."""
+    return _ORIGINS.get(kind, "simulated")
+
+
+def address(column: str) -> tuple[str, str]:
+    """The `element` tag and the field of a column: `R.level.low` is field `level_low` of element `R`.
+
+    A column that is not named like a series is field `value` of an element with its whole name.
+    """
+    series, bound = split_name(column)
+    series, suffix = (series, f"_{bound}") if series and bound in _BOUNDS else (column, "")
+    element, quantity = split_name(series)
+    return (element, quantity + suffix) if element and quantity in QUANTITIES else (series, f"value{suffix}")
+
+
+def tag_value(name: str) -> str:
+    """A name as it is stored, and so as a query must give it. Two names are never stored alike."""
+    return _UNWRITABLE.sub(lambda match: f"%{ord(match[0]):02X}", name) or "%__"

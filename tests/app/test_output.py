@@ -1,0 +1,155 @@
+"""A result's folder, and what the terminal shows."""
+
+import csv
+import errno
+import json
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import typer
+from hypothesis import given
+from hypothesis import strategies as st
+from samples import CASES, command_line
+
+import nivogram
+from nivogram import output, sheets, terminal
+from nivogram.model import progress
+
+
+@pytest.fixture(scope="module")
+def town():
+    return nivogram.run(CASES / "night_pumping.yaml")
+
+
+def rows_of(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.reader(file))
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_a_saved_result_reads_back(town, tmp_path):
+    assert nivogram.save(town, tmp_path / "a" / "b") == tmp_path / "a" / "b" / "report.html"
+    series = pd.read_csv(tmp_path / "a/b/series.csv", index_col="time")
+    assert list(series) == list(town.series) and series.index[1] == "2026-06-01T00:15:00+02:00"
+    np.testing.assert_allclose(series, town.series, rtol=1e-11)
+    assert json.loads((tmp_path / "a/b/summary.json").read_text()) == {"kind": "run", **town.summary}
+    assert rows_of(tmp_path / "a/b/events.csv")[2][:3] == ["2026-06-01T06:00:00+02:00", "P", "stop"]
+
+
+def test_the_summary_is_strict_json(town):
+    odd = {
+        "a": np.nan,
+        "b": [np.float32("inf"), np.int64(3)],
+        "c": np.bool_(True),
+        "d": np.array([1.5, np.nan]),
+    }
+    text = output.summary_json(replace(town, summary=odd))
+    assert json.loads(text) == {"kind": "run", "a": None, "b": [None, 3], "c": True, "d": [1.5, None]}
+
+
+@pytest.mark.parametrize("zone", ["Europe/Belgrade", "America/St_Johns", "Asia/Kolkata", "UTC"])
+def test_times_keep_their_offsets_across_clock_changes(zone):
+    times = pd.date_range("2026-10-24", "2026-11-03", freq="47min", tz=zone)
+    assert sheets.iso_times(times) == [time.isoformat() for time in times]
+    exact = times + pd.Timedelta(microseconds=250)
+    assert [datetime.fromisoformat(text).timestamp() for text in sheets.iso_times(exact)] == [
+        t.timestamp() for t in exact
+    ]
+
+
+def test_names_stay_text_in_a_spreadsheet_and_numbers_stay_numbers(town, tmp_path):
+    names = ["=1+1.level", "@x.flow", "-2L.level", 'a,"b"\nc.flow', "banana.level", "Čačak.level"]
+    series = pd.DataFrame([[-1.5, np.nan, -0.0, 1, 2, 3]], town.series.index[:1], names)
+    table = pd.DataFrame({"pump": ["=cmd|x", "nan", None], "start_s": [-5, 0.5, np.nan]})
+    nivogram.save(replace(town, series=series, files={"schedule.csv": table}), tmp_path)
+    head, row = rows_of(tmp_path / "series.csv")
+    assert head == ["time", "'=1+1.level", "'@x.flow", "'-2L.level", *names[3:]]
+    assert row[1:] == ["-1.5", "", "0", "1", "2", "3"]
+    assert rows_of(tmp_path / "schedule.csv")[1:] == [["'=cmd|x", "-5"], ["nan", "0.5"], ["", ""]]
+
+
+@given(st.text("'=+-@ \ta", max_size=5))
+def test_any_text_survives_being_made_safe(text):
+    assert sheets.from_text(sheets.as_text(text)) == text
+    assert not sheets.as_text(text).lstrip().startswith(tuple("=+-@"))
+
+
+def test_stale_files_go_and_the_users_files_stay(town, tmp_path):
+    nivogram.save(replace(town, files={"schedule.csv": "old", "fitted.yaml": "as written"}), tmp_path)
+    (tmp_path / "notes.txt").write_text("mine")
+    (tmp_path / "fitted.yaml").write_text("as I have changed it")
+    nivogram.save(replace(town, events=None), tmp_path)
+    visible = {name for name in contents(tmp_path) if not name.startswith(".")}
+    assert visible == {"summary.json", "series.csv", "report.html", "notes.txt", "fitted.yaml"}
+
+
+def test_a_full_disk_leaves_the_last_result_whole(town, tmp_path, monkeypatch):
+    nivogram.save(town, tmp_path)
+    before = contents(tmp_path)
+
+    def run_out_of_room(table, file):
+        file.write("time,")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr(output, "write_csv", run_out_of_room)
+    with pytest.raises(nivogram.InputError, match="No space left on device"):
+        nivogram.save(town, tmp_path)
+    assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize("renames", range(10))
+def test_ctrl_c_at_any_rename_leaves_the_last_result_whole(town, tmp_path, monkeypatch, renames):
+    nivogram.save(town, tmp_path)
+    before, rename, count = contents(tmp_path), Path.replace, iter(range(100))
+
+    def interrupted(source, target):
+        rename(source, target)
+        if next(count) == renames:
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(Path, "replace", interrupted)
+    with pytest.raises(KeyboardInterrupt):
+        nivogram.save(replace(town, series=town.series * 2, events=None, files={"new.txt": "x"}), tmp_path)
+    assert contents(tmp_path) == before
+
+
+def test_a_file_in_place_of_the_folder_is_bad_input(tmp_path):
+    (tmp_path / "out").write_text("mine")
+    done = command_line("run", CASES / "wet_well.yaml", "--out", tmp_path / "out")
+    assert done.returncode == 2 and "out: is a file" in done.stderr
+    assert (tmp_path / "out").read_text() == "mine"
+
+
+def test_the_terminal_gets_the_answer_or_else_json(town, tmp_path, capsys):
+    terminal.finish(town, tmp_path, False)
+    assert "4,400 kWh and costs 360.00 EUR" in capsys.readouterr().out  # 400 kW for 8 h at 0.06, 3 h at 0.14
+    terminal.finish(town, tmp_path, True)
+    assert json.loads(capsys.readouterr().out) == json.loads((tmp_path / "summary.json").read_text())
+
+
+def test_an_incomplete_result_is_written_and_ends_in_status_1(town, tmp_path, capsys):
+    halted = replace(town, summary=town.summary | {"complete": False, "warnings": ["It broke\x1b[2J."]})
+    with pytest.raises(typer.Exit) as end:
+        terminal.finish(halted, tmp_path, False)
+    shown = capsys.readouterr().out
+    assert end.value.exit_code == 1 and shown.startswith("INCOMPLETE") and "Warning: It broke [2J." in shown
+    assert json.loads((tmp_path / "summary.json").read_text())["complete"] is False
+
+
+@pytest.mark.parametrize("is_terminal", [False, True])
+def test_progress_shows_only_once_work_has_lasted(monkeypatch, capsys, is_terminal):
+    monkeypatch.setattr("sys.stderr.isatty", lambda: is_terminal)
+    monkeypatch.setenv("TERM", "xterm")
+    for patience, is_shown in [(3600, False), (0, True)]:
+        monkeypatch.setattr(terminal, "PATIENCE", patience)
+        with terminal.progress_bar():
+            progress.report("Pumping [red]", 0.4)
+        shown = capsys.readouterr()
+        assert ("Pumping [red]" in shown.err, shown.out) == (is_shown, "")
