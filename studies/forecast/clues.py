@@ -32,6 +32,8 @@ class Clue:
     #: By origin, day ahead and step, or broadcastable to that.
     values: Floats
     prior: float
+    #: Whether it is heeded even in a log of a few days.
+    at_once: bool = False
 
 
 def clues(days: Days, typical: Typical, origins: Ints, targets: Ints) -> list[Clue]:
@@ -54,9 +56,9 @@ def _latest_hours(typical: Typical, origins: Ints, targets: Ints) -> Iterator[Cl
         return median(departure[:, -max(1, per_day * last_hours // 24) :])[:, None, None]
 
     reach = OUTLIER * typical.noise[origins, None]
-    yield Clue(np.clip(departure[:, -1:, None], -reach, reach) * np.exp(-hours / 1.5), 0.3)
-    yield Clue(over(3) * np.exp(-hours / 4), 0.3)
-    yield Clue(over(24) * np.exp(-hours / 36), 0.15)
+    yield Clue(np.clip(departure[:, -1:, None], -reach, reach) * np.exp(-hours / 1.5), 0.3, at_once=True)
+    yield Clue(over(3) * np.exp(-hours / 4), 0.3, at_once=True)
+    yield Clue(over(24) * np.exp(-hours / 36), 0.15, at_once=True)
 
 
 def _drifts(typical: Typical) -> Iterator[tuple[Floats, float]]:
@@ -74,9 +76,10 @@ def _drifts(typical: Typical) -> Iterator[tuple[Floats, float]]:
     yield slow, 0.11
     yield smoothed(slow, 2), -0.27
     # What two of the last three days show beyond all noise is a new level: a valve was turned, a leak mended.
-    shift = first_known(median(recent_median(typical.levelled, 3) - typical.working_day), 0.0)[:, None]
-    doubt = (typical.noise / np.maximum(np.abs(shift), 1e-30)) ** 2
-    yield shift * np.maximum(1 - doubt, 0), 0.9
+    shift = first_known(recent_median(typical.levelled, 3) - typical.working_day, 0.0)
+    size = np.abs(median(shift))[:, None]
+    certainty = np.maximum(1 - (typical.noise / np.maximum(size, 1e-30)) ** 2, 0)
+    yield certainty * smoothed(np.clip(shift, -OUTLIER * size, OUTLIER * size), 1), 0.9
 
 
 def _calendar(days: Days, typical: Typical, origins: Ints, targets: Ints) -> Iterator[Clue]:

@@ -15,7 +15,7 @@ Ints = NDArray[np.int64]
 
 #: The steps that a forecast can have. Each divides the day.
 STEPS = (*(60 * minutes for minutes in (5, 10, 15, 20, 30)), *(HOUR * h for h in (1, 2, 3, 4, 6, 8, 12, 24)))
-#: A logger's clock may stamp a sample early by this share of a step.
+#: A logger's clock may stamp a sample early by this share of its interval.
 _JITTER = 0.02
 _SAMPLES_THAT_SET_THE_STEP = 500
 
@@ -26,6 +26,8 @@ class Grid:
 
     step: int
     phase: int = 0
+    #: A sample that is stamped this many seconds before a slot belongs to it.
+    slack: int = 0
 
     @classmethod
     def of(cls, times: pd.DatetimeIndex) -> Grid:
@@ -35,7 +37,7 @@ class Grid:
         step = next((step for step in STEPS if step >= 0.9 * usual), DAY)
         phases, counts = np.unique(shown % step, return_counts=True)
         is_regular = usual >= 0.9 * step and counts.max() > len(shown) / 2
-        return cls(step, int(phases[counts.argmax()]) if is_regular else 0)
+        return cls(step, int(phases[counts.argmax()]) if is_regular else 0, round(_JITTER * min(usual, step)))
 
     @property
     def per_day(self) -> int:
@@ -43,7 +45,7 @@ class Grid:
 
     def slots(self, times: pd.DatetimeIndex) -> Ints:
         """The slot of each time. The hour that autumn repeats falls into the same slots twice."""
-        return (_shown(times) - self.phase + round(_JITTER * self.step)) // self.step
+        return (_shown(times) - self.phase + self.slack) // self.step
 
     def clock(self, slots: Ints) -> Ints:
         """What the local clock shows when each slot begins, in seconds since 1970."""
@@ -67,7 +69,7 @@ class Grid:
 
     def after(self, sample: pd.Timestamp) -> pd.Timestamp:
         """When the step that holds a sample ends."""
-        within = sample + pd.Timedelta(seconds=round(_JITTER * self.step))
+        within = sample + pd.Timedelta(seconds=self.slack)
         return self.edges(within, within + pd.Timedelta(seconds=1))[1]
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from nivogram.model.track import Floats
-from nivogram.studies.forecast.clues import clues
+from nivogram.studies.forecast.clues import Clue, clues
 from nivogram.studies.forecast.grid import Ints
 from nivogram.studies.forecast.interval import Spread
 from nivogram.studies.forecast.learning import learned_weights
@@ -17,7 +17,7 @@ from nivogram.studies.forecast.typical import Days, Typical
 
 #: The days ahead that are rehearsed. Later days are treated like the last of them.
 WEEK = 7
-#: With fewer days of values than this, the forecast is the typical day alone.
+#: With fewer days of values than this, the forecast is the typical day, eased in from the latest hours.
 LEAST_DAYS = 14
 
 
@@ -44,13 +44,14 @@ class Model:
         typical = Typical.of(days)
         targets = origins[:, None] + np.arange(WEEK)
         outcomes = logged.values[np.minimum(targets, origins[-1])]
-        base, signs, priors = _evidence(days, typical, origins, targets)
-        base += runoff.at(origins, targets)
+        base = days.for_day(typical.by_weekday, origins, targets) + runoff.at(origins, targets)
+        found = clues(days, typical, origins, targets)
+        signs, priors = _stacked(found, base), np.array([clue.prior for clue in found])
         # A series with next to no noise would make the regression singular.
         least_noise = 1e-3 * recent_mean(day_mean(np.abs(days.values)), 28)
         noise = np.where(typical.noise > 0, np.maximum(typical.noise, least_noise), 0.0)
         weights = priors + learned_weights(signs, outcomes - base - signs @ priors, noise)
-        weights[_days_known(days) < LEAST_DAYS] = 0
+        weights[_days_known(days) < LEAST_DAYS] *= [clue.at_once for clue in found]
         floor = 0.0 if np.nanmin(logged.values) >= 0 else -np.inf
         rehearsed = np.maximum(base + (signs @ weights[..., None])[..., 0], floor)
         spread = Spread.of(days, typical, outcomes - rehearsed)
@@ -68,8 +69,8 @@ class Model:
     def ahead(self, leads: Ints, share: float) -> Floats:
         """The forecast and the two ends of its interval, for those days after the end of the log."""
         origins, targets = np.array([self.now]), self.now + leads[None]
-        base, signs, _ = _evidence(self.days, self.typical, origins, targets)
-        base += self.runoff.at(origins, targets)
+        base = self.days.for_day(self.typical.by_weekday, origins, targets) + self.runoff.at(origins, targets)
+        signs = _stacked(clues(self.days, self.typical, origins, targets), base)
         weights = self.weights[self.now, np.minimum(leads, WEEK - 1)]
         expected = np.maximum(base[0] + (signs[0] @ weights[..., None])[..., 0], self.floor)
         return self._with_interval(expected, self.now, leads, share)
@@ -83,12 +84,8 @@ class Model:
         return np.stack([expected, np.maximum(expected + below, self.floor), expected + above])
 
 
-def _evidence(days: Days, typical: Typical, origins: Ints, targets: Ints) -> tuple[Floats, Floats, Floats]:
-    """The typical day for each target, the clues along one more axis, and their prior weights."""
-    base = days.for_day(typical.by_weekday, origins, targets)
-    found = clues(days, typical, origins, targets)
-    signs = np.stack([np.broadcast_to(clue.values, base.shape) for clue in found], axis=-1)
-    return base, signs, np.array([clue.prior for clue in found])
+def _stacked(found: list[Clue], base: Floats) -> Floats:
+    return np.stack([np.broadcast_to(clue.values, base.shape) for clue in found], axis=-1)
 
 
 def _days_known(days: Days) -> Floats:

@@ -137,7 +137,7 @@ def _doubts(name: str, made: Outlook | None, question: Question) -> Iterable[str
     elif made.days_known < LEAST_DAYS:
         yield f"{name} has only {history} of history, so its forecast is the typical day."
     if (silence := (question.start - made.last_sample).total_seconds()) > DAY + made.step:
-        yield f"{name} has no value in the {say_duration(silence)} before the start, so its interval is wider."
+        yield f"{name} has no value in the {say_duration(silence)} before the start. Its interval is wider."
 
 
 def _samples(log: Log, columns: Iterable[str] | None) -> dict[str, pd.Series]:

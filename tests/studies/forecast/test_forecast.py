@@ -155,6 +155,15 @@ def test_a_new_level_is_followed_within_days(days_ago, shift):
     assert miss(forecast(log, country="none"), lambda times: town(times) + shift) < 0.15 * abs(shift)
 
 
+def test_a_departure_in_the_latest_hours_lingers_and_fades_even_in_a_short_log():
+    log = town_log(9, end="2025-02-12", noise=0)
+    log[-4:] += 10
+    series = forecast(log).series["town.flow"]
+    excess = series - town(series.index)
+    assert excess.iloc[0] > 2
+    assert abs(excess.iloc[48]) < 0.1
+
+
 def test_a_burst_that_was_mended_and_a_wild_reading_are_not_repeated():
     log = town_log(90)
     log.iloc[-60:-48] += 80
@@ -196,7 +205,8 @@ def test_zero_empty_negative_and_coarser_columns_stand_side_by_side():
     assert series["back"].to_numpy() == pytest.approx(-3)
     assert series["hourly"].to_numpy() == pytest.approx(town(series.index.floor("h")).to_numpy())
     assert "dead" not in result.summary["columns"]
-    assert any("dead" in warning for warning in result.warnings)
+    assert series["dead"].isna().all()
+    assert "dead has no values to go by, so its forecast is empty." in result.warnings
 
 
 def weather_for(log, seed=3):
