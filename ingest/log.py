@@ -116,15 +116,7 @@ def assemble(
 ) -> Log:
     """The log that some tables make together."""
     zone, clock = zone_named(timezone), clock_for(timezone, options, start)
-    by_grid = [tables.tables_of(grid, options, clock) for grid in grids]
-    timed = [table for found in by_grid for table in found]
-    untimed = [grid for grid, found in zip(grids, by_grid, strict=True) if not found]
-    # A cover sheet or a read-me may go; a table with a time column that we cannot read may not.
-    for grid in untimed:
-        if not timed or tables.names_a_time(grid):
-            raise tables.no_time(grid)
-    if untimed:
-        notes.append(f"Passed over for having no time column: {listed((g.file for g in untimed), most=3)}.")
+    timed = tables.timed_tables(grids, options, clock, notes)
     traces = joined(tables.traces_of(timed, options, clock, notes), zone, notes)
     place = Place(listed(dict.fromkeys(table.grid.file for table in timed), most=2))
     if not traces:

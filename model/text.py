@@ -90,19 +90,19 @@ def encoding_of(data: bytes) -> str:
 
 def _legacy(data: bytes, error: UnicodeDecodeError) -> str:
     start = max(error.start - 2**16, 0)
-    stretches = re.findall(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]*", data[start : start + 2**18])
+    stretches = re.findall(rb"[A-Za-z]{0,20}[\x80-\xff][@-~\x80-\xff]*", data[start : start + 2**18])
     words = b" ".join(list(dict.fromkeys(stretches))[:500])
     as_utf8 = words.decode("utf-8", errors="replace")
     damaged = as_utf8.count("\ufffd")
     # UTF-8 that is cut short, or has had a word pasted in, is still UTF-8.
-    if sum(not letter.isascii() for letter in as_utf8) > 3 * damaged or (
-        error.reason == "unexpected end of data" and error.end - error.start > 1
-    ):
+    if sum(not letter.isascii() for letter in as_utf8) >= 3 * damaged:
         return "utf-8"
+    oddities = {page: _oddities(words.decode(page, errors="replace")) for page in _LATIN}
     in_runs = sum(map(len, re.findall(rb"[\x80-\xff]{4,}", words)))
-    if 2 * in_runs > sum(byte > 127 for byte in words):
+    # Accents come in ones and twos among plain letters; other scripts have no plain letters.
+    if 2 * in_runs > sum(byte > 127 for byte in words) or (in_runs and 2 * min(oddities.values()) > in_runs):
         return _other_script(words)
-    return min(_LATIN, key=lambda page: _oddities(words.decode(page, errors="replace")))
+    return min(oddities, key=oddities.__getitem__)
 
 
 def _oddities(text: str) -> int:
@@ -115,6 +115,10 @@ def _oddities(text: str) -> int:
 def _other_script(words: bytes) -> str:
     """The code page of Cyrillic, Greek or Asian text."""
     from charset_normalizer import from_bytes
+
+    japanese = words.decode("cp932", errors="replace")
+    if "\ufffd" not in japanese and re.search("[ぁ-ヶ]", japanese):
+        return "cp932"
 
     # It judges by letter frequencies, and will not look at a short text.
     best = from_bytes(b" ".join([words] * (1 + 200 // len(words))), cp_isolation=list(_OTHER)).best()

@@ -10,6 +10,8 @@ import numpy as np
 from nivogram.ingest.reading.stamps import WrittenDate
 
 CALLED = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
+#: An order that would break the log in this many more places is not worth a word.
+_BEYOND_DOUBT = 12
 
 
 @dataclass(frozen=True)
@@ -17,7 +19,7 @@ class Verdict:
     """The orders that remain. More than one is a tie."""
 
     orders: tuple[str, ...]
-    #: Whether another order was possible too, and lost only because it would break the log apart.
+    #: Whether another order was possible too, and lost only by the few breaks that it would leave.
     by_continuity: bool = False
 
 
@@ -40,7 +42,8 @@ def decide(dates: Sequence[WrittenDate], several_a_day: bool) -> Verdict:
         return Verdict(orders)
     breaks = {order: _breaks(dates, order, several_a_day) for order in orders}
     best = tuple(order for order in orders if breaks[order] == min(breaks.values()))
-    return Verdict(best, by_continuity=True)
+    nearest = min((breaks[order][1] for order in orders if order not in best), default=0)
+    return Verdict(best, by_continuity=nearest < breaks[best[0]][1] + _BEYOND_DOUBT)
 
 
 def _breaks(dates: Sequence[WrittenDate], order: str, several_a_day: bool) -> tuple[int, int]:

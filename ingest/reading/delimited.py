@@ -187,9 +187,10 @@ def _with_ragged(
         return grid
     notes = []
     width, last = max(len(grid.names), len(layout.names)), max(ragged)
-    if not ended and last > grid.lines.max(initial=0) and len(ragged[last]) < len(grid.names):
-        if _is_datum(ragged.pop(last)[0]):
-            notes.append(f"The last line of {grid.file} is unfinished, and was left out.")
+    cut = not ended and last > grid.lines.max(initial=0) and len(ragged[last]) < len(grid.names)
+    if cut and ragged[last][0][:1].isdigit():
+        del ragged[last]
+        notes.append(f"The last line of {grid.file} is unfinished, and was left out.")
     data = {line: row for line, row in ragged.items() if _is_datum(row[0]) or any(map(is_time, row))}
     for line, row in data.items():
         if any(row[width:]) or (aligned and len(row) > 1):

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 from nivogram.model import units
 
-_BRACKETED = re.compile(r"(.*?)[\s_]*(?:\(([^()]*)\)|\[([^\[\]]*)\]|\{([^{}]*)\})\s*", re.DOTALL)
+_BRACKETED = re.compile(r"(.*?)[\s_]*(?:[(（]([^()（）]*)[)）]|\[([^\[\]]*)\]|\{([^{}]*)\})\s*", re.DOTALL)
 _TRAILING = re.compile(r"(.*?\S)(?:\s*,\s*|\s+/\s+|\s+in\s+|\s+|_)(\S+)")
 #: Units safe to take from the end of a name without brackets, where `Pump A` has none.
 _BARE = re.compile(

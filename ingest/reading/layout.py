@@ -97,7 +97,8 @@ def _first_data_row(rows: Sequence[Row], data: list[bool]) -> int:
         if data[i] and _count(rows[i]) >= min(2, _count(rows[first])):
             first = i
         elif 2 * _count(rows[i]) > _count(rows[first]) and not any(map(is_number, rows[i])):
-            break
+            if rows[i] not in rows[:i]:  # a header may come again on each page
+                break
     return first
 
 

@@ -80,10 +80,11 @@ def in_order(traces: Sequence[Trace], zone: tzinfo, notes: list[str]) -> list[Tr
             if len(clashes) > max(3, MOST_CONTRADICTED * len(trace.times)):
                 raise _contradiction(trace, clashes, zone)
     repeated = sum(len(order.last) - len(order.times) for order in orders.values() if order.last is not None)
+    file = Path(traces[0].file).name if traces else ""
     if contradicted:
-        notes.append(_kept_the_last(contradicted, traces[0].file, zone))
+        notes.append(_kept_the_last(contradicted, file, zone))
     elif repeated:
-        notes.append(f"Merged {counted(repeated, 'row')} of {traces[0].file} into others with the same time.")
+        notes.append(f"Merged {counted(repeated, 'row')} of {file} into others with the same time.")
     return done
 
 
@@ -91,7 +92,7 @@ def _contradiction(trace: Trace, clashes: Integers, zone: tzinfo) -> InputError:
     return InputError(
         f"{quoted(trace.name)} has different values for the same time in {len(clashes):,} of "
         f"{len(trace.times):,} rows, first at {_shown(clashes[0], zone)}. The times may have lost their "
-        "seconds, their date, or AM and PM. Export them in full, or name the right column with --time-column.",
+        "seconds, their date, or AM and PM. Export them in full, or give --time-column.",
         Place(trace.file),
     )
 
@@ -125,7 +126,8 @@ def joined(tables: Iterable[Sequence[Trace]], zone: tzinfo, notes: list[str]) ->
             apart = [replace(part, name=f"{Path(part.file).name} {part.name}") for part in parts]
             notes.append(
                 f"The files disagree on {quoted(parts[0].name)} throughout, so each one's is kept apart, "
-                f"as {listed((quoted(part.name, 100) for part in apart), most=3)}."
+                f"as {listed((quoted(part.name, 100) for part in apart), most=3)}. "
+                "To read one alone, name its file, or give --sheet."
             )
             done += apart
             continue

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable, Collection
+from difflib import get_close_matches
 
 from nivogram.ingest.reading.headings import is_unit, split_heading
 from nivogram.ingest.reading.words import fold
@@ -40,8 +41,11 @@ def find(name: str, names: Collection[str], place: Place) -> str:
     if twins:
         choices = listed((f'"{twin}"' for twin in twins), "or")
         raise InputError(f'more than one column is called "{name}". Choose {choices}.', place)
-    containing = [other for other in names if len(name) > 2 and fold(name) in fold(other)]
-    raise InputError(f'there is no column or tag "{name}". {suggest(name, containing or names)}', place)
+    bare = {_bare(other): other for other in names}
+    near = [bare[match] for match in get_close_matches(_bare(name), bare, cutoff=0.65)]
+    near += [other for other in names if len(name) > 2 and fold(name) in fold(other) and other not in near]
+    hint = f"Did you mean {listed(near, 'or', most=4)}?" if near else suggest(name, names)
+    raise InputError(f'there is no column or tag "{name}". {hint}', place)
 
 
 def _alike(name: str, names: Collection[str]) -> list[str]:

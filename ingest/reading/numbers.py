@@ -20,7 +20,9 @@ from nivogram.model.errors import InputError
 
 MARKS = {"point": ".", "comma": ","}
 
-_SIGNS = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "\u2009": " ", "’": "'"})
+_SIGNS = str.maketrans(
+    "−–\u00a0\u202f\u2009’０１２３４５６７８９．，－", "--   '0123456789.,-", "\u200b\u200e\u200f"
+)
 _CELL = re.compile(
     r"""(?:'|="?)?(?P<open>\()?(?P<sign>[-+]?)[ ]?[€$£]?[ ]?
     (?P<digits>[0-9]{1,3}(?:[ '_][0-9]{3})+(?:[.,][0-9]+)?|[0-9][0-9.,]*|[.,][0-9]+)
@@ -109,17 +111,19 @@ class NumberReader:
         """The numbers of a column of the table, or of some of its rows."""
         column = column if rows is None else column.take(rows)
         if not is_text(column):
-            return Numbers(_floats(column))
+            return Numbers(_finite(_floats(column)))
         mark, notes = self._mark(name, column, rows)
         try:
             # A point in a column of commas would pass the cast as a decimal point.
             if mark == "." or not pc.any(pc.match_substring(column, ".")).as_py():
-                return Numbers(_floats(_pointed(column, mark)), notes=notes)
+                values = _floats(_pointed(column, mark))
+                endless = np.flatnonzero(np.isinf(values))
+                return Numbers(_finite(values), words={"inf": endless} if endless.size else {}, notes=notes)
         except pa.ArrowInvalid:
             pass
         plain = np.asarray(pc.fill_null(pc.match_substring_regex(column, _PLAIN[mark]), False), bool)
         values = np.full(len(column), np.nan)
-        values[plain] = _floats(_pointed(column.filter(plain), mark))
+        values[plain] = _finite(_floats(_pointed(column.filter(plain), mark)))
         unit, found = _read_the_rest(column, ~plain, mark, values)
         return Numbers(values, unit, found, notes)
 
@@ -167,7 +171,10 @@ def _pointed(column: pa.Array, mark: str) -> pa.Array:
 
 
 def _floats(column: pa.Array) -> Floats:
-    values: Floats = column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False)
+    return np.asarray(column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
+
+
+def _finite(values: Floats) -> Floats:
     endless = np.isinf(values)
     return np.where(endless, np.nan, values) if endless.any() else values
 

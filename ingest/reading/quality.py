@@ -22,15 +22,17 @@ def is_quality(grid: Grid, i: int, long: bool) -> bool:
     """Whether a column grades others. In a wide table, a `Status` may well be a pump's state."""
     said = words.words_of(re.sub(r" #\d+$", "", grid.names[i]))
     cells = {words.fold(cell) for cell in sample(grid.columns[i], 100)}
-    graded = any(_first_word(cell) in ("good", "bad", "uncertain") for cell in cells)
-    if graded and all(_first_word(cell) in words.GOOD | words.BAD for cell in cells):
+    grades = {_first_word(cell) for cell in cells}
+    graded = bool(grades) and grades <= words.GOOD | words.BAD
+    # A column that says nothing but Bad may be a dead sensor's.
+    if graded and "good" in grades:
         return True
     if any(re.fullmatch(r"-?\d*[.,]\d*[1-9]\d*", cell) for cell in cells):
         return False  # a measure of the water's quality
     name = "".join(said)
     if name in words.QUALITY or (said[1:] and said[-1] in words.QUALITY and said[0] != "water"):
         return True
-    return name in words.STATUS | {"q"} and (graded or (long and (name != "q" or "192" in cells)))
+    return (name in words.STATUS and (graded or long)) or (name == "q" and long and "192" in cells)
 
 
 def graded_by(grid: Grid, i: int, qualities: Sequence[int], values: Sequence[int]) -> list[int]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from unicodedata import normalize
 
 import numpy as np
 import pandas as pd
@@ -100,7 +101,9 @@ def tag_rows(grid: Grid, shape: Shape) -> dict[str, Integers]:
     spellings: dict[str, str] = {}
     rows: dict[str, Integers] = {}
     for tag, where in groups_of(joined):
-        name = spellings.setdefault(" ".join(tag.casefold().split()), " ".join(tag.split()) or "no tag")
+        name = spellings.setdefault(
+            " ".join(normalize("NFKC", tag).casefold().split()), " ".join(tag.split()) or "no tag"
+        )
         rows[name] = np.sort(np.concatenate([rows[name], where])) if name in rows else where
     return rows
 

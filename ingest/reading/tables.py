@@ -65,6 +65,30 @@ def tables_of(grid: Grid, options: LogOptions, clock: instants.Clock) -> list[Ta
     ]
 
 
+def timed_tables(
+    grids: Sequence[Grid], options: LogOptions, clock: instants.Clock, notes: list[str]
+) -> list[Table]:
+    """The tables of a log. A cover sheet or a read-me is passed over; one whose time is unreadable is not."""
+    largest = max(grids, key=lambda grid: len(grid.lines) * len(grid.names))
+    timed, passed = [], []
+    for grid in grids:
+        found = tables_of(grid, options, clock)
+        stray_date = (
+            found and found[0].line.stamps.read.sum() < 3 and not set(grid.names) & set(largest.names)
+        )
+        if found and not (stray_date and not names_a_time(grid)):
+            timed += found
+        elif names_a_time(grid):
+            raise no_time(grid)
+        else:
+            passed.append(grid.file)
+    if not timed:
+        raise no_time(largest)
+    if passed:
+        notes.append(f"Passed over for having no time column: {listed(passed, most=3)}.")
+    return timed
+
+
 def names_a_time(grid: Grid) -> bool:
     """Whether a table's first heading promises a time."""
     return any(not words.TIME.isdisjoint(words.words_of(name)) for name in grid.names[:1])

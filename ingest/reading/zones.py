@@ -62,14 +62,7 @@ def localise(wall: Integers, zone: tzinfo, series: Integers) -> Localised:
     if (fixed := zone.utcoffset(None)) is not None:
         return Localised(wall - int(fixed.total_seconds()) * SECOND)
     codes, slots = pd.factorize(wall // _SLOT)
-    moments = pd.DatetimeIndex((slots * _SLOT).astype("datetime64[ns]"))
-    early, late, before = (
-        slots * _SLOT - _nanoseconds(moments.tz_localize(zone, np.full(len(slots), first), missing))
-        for first, missing in ((True, "NaT"), (False, "NaT"), (True, timedelta(hours=-3)))
-    )
-    skipped = np.asarray(moments.tz_localize(zone, np.ones(len(slots), bool), "NaT").isna())
-    early, late = np.maximum(early, late), np.minimum(early, late)
-    early[skipped] = late[skipped] = before[skipped] - 180 * MINUTE
+    early, late, skipped = _offsets(slots * _SLOT, zone)
     instants = wall - early[codes]
     if skipped.any() and _ignores_the_change(wall, instants, skipped[codes]):
         return _in_winter_time(wall, zone, wall[skipped[codes]].min())
@@ -81,8 +74,19 @@ def localise(wall: Integers, zone: tzinfo, series: Integers) -> Localised:
     return Localised(instants, notes)
 
 
-def _nanoseconds(index: pd.DatetimeIndex) -> Integers:
-    return np.where(index.isna(), 0, index.tz_convert(None).to_numpy("datetime64[ns]").view(np.int64))
+def _offsets(wall: Integers, zone: tzinfo) -> tuple[Integers, Integers, Flags]:
+    """The offsets of wall-clock times on their first and on their last pass, and which never came."""
+    moments = pd.DatetimeIndex(wall.view("datetime64[ns]"))
+    passes = [moments.tz_localize(zone, np.full(len(wall), summer), "NaT") for summer in (True, False)]
+    skipped = np.asarray(passes[0].isna())
+    offsets = np.array([wall - one.to_numpy("datetime64[ns]").view(np.int64) for one in passes])
+    offsets[:, skipped] = [pd.Timedelta(_offset(zone, moment)).value for moment in moments[skipped]]
+    return offsets.max(axis=0), offsets.min(axis=0), skipped
+
+
+def _offset(zone: tzinfo, moment: pd.Timestamp) -> timedelta:
+    """The offset at a wall-clock time. In a skipped hour it is the one before the change."""
+    return zone.utcoffset(moment.floor("s").to_pydatetime()) or timedelta()
 
 
 def _ignores_the_change(wall: Integers, instants: Integers, skipped: Flags) -> bool:
@@ -93,9 +97,7 @@ def _ignores_the_change(wall: Integers, instants: Integers, skipped: Flags) -> b
 
 def _in_winter_time(wall: Integers, zone: tzinfo, example: int) -> Localised:
     moment = pd.Timestamp(int(example))
-    winter = timezone(
-        zone.utcoffset(datetime(moment.year, moment.month, moment.day) - timedelta(1)) or timedelta()
-    )
+    winter = timezone(_offset(zone, moment))
     note = (
         f"The log has {moment:%Y-%m-%d %H:%M}, a time that {zone} skips, so its clock is taken to stay on "
         f"{winter} all year. If it keeps another zone, give --log-timezone."
@@ -118,8 +120,8 @@ def _second_pass(wall: Integers, rows: Integers, series: Integers) -> tuple[Inte
             seen += len(found[-1])
         if not seen:
             notes.append(
-                f"The clocks went back at about {pd.Timestamp(int(wall[tonight].min())):%Y-%m-%d %H:%M}, but the "
-                "log has that hour once. It is taken as the first of the two. If the log's clock ignores "
+                f"The clocks went back on {pd.Timestamp(int(wall[tonight].min())):%Y-%m-%d}, but the log has "
+                "the repeated hour once. It is taken as the first of the two. If the log's clock ignores "
                 "summer time, give its offset, as in --log-timezone +01:00."
             )
     return np.concatenate(found), tuple(notes)
