@@ -15,7 +15,9 @@ TURBULENT = 4000.0
 
 def swamee_jain(relative_roughness: ArrayLike, reynolds: ArrayLike) -> NDArray[np.float64]:
     """Darcy's friction factor, λ = 0.25 / log10(k/3.7D + 5.74/Re^0.9)², for turbulent flow."""
-    return 0.25 / np.log10(np.divide(relative_roughness, 3.7) + 5.74 / np.power(reynolds, 0.9)) ** 2
+    return np.asarray(
+        0.25 / np.log10(np.divide(relative_roughness, 3.7) + 5.74 / np.power(reynolds, 0.9)) ** 2
+    )
 
 
 def handbook(relative_roughness: ArrayLike, reynolds: ArrayLike) -> NDArray[np.float64]:

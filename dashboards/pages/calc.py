@@ -14,7 +14,7 @@ _STROKES: dict[str, Stroke] = {"line": "line", "dashed": "dashed", "points": "do
 
 def page(result: Result) -> Page:
     sheet = result.summary
-    figures = [Figure(_label(name), each["text"]) for name, each in sheet["results"].items()]
+    figures = [Figure(_label(name), each["value"], each["unit"]) for name, each in sheet["results"].items()]
     figures += [Figure(_label(name), text) for name, text in sheet["findings"].items()]
     inputs = [(each["about"], each["symbol"] or None, each["text"]) for each in sheet["inputs"]]
     steps = [(each["name"], each["formula"], each["numbers"], each["text"]) for each in sheet["working"]]

@@ -27,6 +27,8 @@ class Calculator:
     """A function and what is declared on it."""
 
     function: Callable[..., Sheet]
+    #: The module or sub-package of `hydraulics` that holds it.
+    subject: str
     source: str
     valid: str
     preliminary: bool
@@ -34,11 +36,6 @@ class Calculator:
     @property
     def name(self) -> str:
         return self.function.__name__.replace("_", "-")
-
-    @property
-    def subject(self) -> str:
-        """The module or sub-package of `hydraulics` that holds it."""
-        return self.function.__module__.removeprefix(f"{hydraulics.__name__}.").partition(".")[0]
 
     @property
     def title(self) -> str:
@@ -63,9 +60,9 @@ class Calculator:
         try:
             with np.errstate(over="raise", divide="raise", invalid="raise"):
                 sheet = self.function(**self._grouped(values))
-        except Impossible:
-            raise
         except (ArithmeticError, ValueError, RuntimeError) as error:  # the last two are how scipy gives up
+            if type(error).__module__.startswith("nivogram."):  # it is worded for the user already
+                raise
             raise Impossible(_NO_ANSWER) from error
         if not sheet.is_finite():
             raise Impossible(_NO_ANSWER)
@@ -101,7 +98,8 @@ def calculator(
     """Mark a function as a calculator. `valid` says where it holds; a structural one is `preliminary`."""
 
     def mark(function: Callable[Inputs, Sheet]) -> Callable[Inputs, Sheet]:
-        declared = Calculator(function, source, valid, preliminary)
+        subject = function.__module__.removeprefix(f"{hydraulics.__name__}.").partition(".")[0]
+        declared = Calculator(function, subject, source, valid, preliminary)
         signature = inspect.signature(function)
 
         @wraps(function)
@@ -117,15 +115,25 @@ def calculator(
     return mark
 
 
+def declaration(marked: Callable[..., Sheet]) -> Calculator:
+    """What `calculator` has declared on a function."""
+    declared: Calculator = vars(marked)["calculator"]
+    return declared
+
+
 @cache
 def catalogue() -> Mapping[str, Calculator]:
     """Every calculator by its name, in the order of subjects and modules."""
     found: dict[str, Calculator] = {}
     for module in pkgutil.walk_packages(hydraulics.__path__, f"{hydraulics.__name__}."):
         for member in vars(import_module(module.name)).values():
-            declared = vars(member).get("calculator") if inspect.isfunction(member) else None
-            if not declared or declared.function.__module__ != module.name:
+            if (
+                not inspect.isfunction(member)
+                or member.__module__ != module.name
+                or "calculator" not in vars(member)
+            ):
                 continue
+            declared = declaration(member)
             if found.setdefault(declared.name, declared) is not declared:
                 raise RuntimeError(f"two calculators are called {declared.name}")
     return found

@@ -36,7 +36,7 @@ class Station(NamedTuple):
     """Equal pumps that work together."""
 
     curve: PumpCurve
-    count: Annotated[int, Input("", "pumps that run", "2", most=100)] = 1
+    pumps: Annotated[int, Input("", "pumps that run", "2", most=100)] = 1
     arrangement: Annotated[
         Literal["parallel", "series"], Input("", "how they are joined", "parallel", omit=True)
     ] = "parallel"
@@ -45,7 +45,7 @@ class Station(NamedTuple):
         """The flow at which the pumps give the head that is `needed`. Writes their duty and its plot."""
         from scipy.optimize import brentq
 
-        side_by_side, in_line = (self.count, 1) if self.arrangement == "parallel" else (1, self.count)
+        side_by_side, in_line = (self.pumps, 1) if self.arrangement == "parallel" else (1, self.pumps)
         one = _reader(self.curve, [point.head for point in self.curve])
         each = _flows(self.curve)
         given, asked = [in_line * one(flow) for flow in each], [needed(side_by_side * flow) for flow in each]
@@ -62,7 +62,7 @@ class Station(NamedTuple):
         )
         flow = sheet.result("flow", "Q = where the two curves cross", side_by_side * duty, "l/s")
         head = sheet.result("head", "H = where the two curves cross", in_line * one(duty), "m")
-        if self.count > 1:
+        if self.pumps > 1:
             sheet.result("flow_each", "Q1 = Q / n", duty, "l/s", n=side_by_side)
             sheet.result("head_each", "H1 = H / n", one(duty), "m", n=in_line)
         if (efficiency := _efficiency(self.curve)) and efficiency(duty) > 0:
@@ -75,7 +75,7 @@ class Station(NamedTuple):
 
         together = [side_by_side * flow for flow in each[::10]]
         curves = [Curve("pumps", together, given[::10]), Curve("system", together, asked[::10])]
-        if self.count > 1:
+        if self.pumps > 1:
             curves.append(Curve("one pump", each[::10], map(one, each[::10]), "dashed"))
         curves.append(Curve("duty point", [flow], [head], "points"))
         sheet.plot = Plot("Duty point", Axis("Flow", "l/s"), Axis("Head", "m"), curves)

@@ -6,10 +6,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 from nivogram.hydraulics.calculator import Calculator, Impossible, catalogue
+from nivogram.hydraulics.calculator.catalogue import declaration
 from nivogram.model.errors import InputError, suggest
 from nivogram.model.result import Result
+from nivogram.studies.calc.network import network_design
 from nivogram.studies.calc.reading import read
 from nivogram.studies.calc.showing import Data, answer, description
 
@@ -37,7 +40,8 @@ def evaluate(name: str, typed: Mapping[str, str]) -> Data:
 
 def calculators() -> dict[str, Calculator]:
     """Every calculator, with those that read a site file."""
-    return dict(catalogue())
+    on_sites = declaration(network_design)
+    return {**catalogue(), on_sites.name: replace(on_sites, subject="pipes")}
 
 
 def find(name: str, among: Mapping[str, Calculator]) -> Calculator:

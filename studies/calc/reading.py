@@ -86,6 +86,8 @@ def _entries(text: str) -> list[str]:
 def _table(field: Field, text: str, name: str) -> list[tuple[Any, ...]]:
     """Rows end at a semicolon or a line break. Cells end at a comma, or at the tab of a spreadsheet."""
     lines = [line for line in re.split(r"[;\r\n]", text) if line.strip()]
+    if not lines:
+        raise InputError(f'{name} has no rows. Give them as in "{field.input.example}".')
     _limit(lines, name)
     rows = [[cell.strip() for cell in re.split("\t" if "\t" in line else _COMMA, line)] for line in lines]
     names = [column.name.replace("_", " ") for column in field.columns]

@@ -283,6 +283,20 @@ def test_branched_2_7_3_head_of_the_pumps_and_level_of_the_reservoir():
     )  # printed as 31.6 and as 31.5
 
 
+def test_branched_table_15_curve_of_the_system_at_the_least_demand():
+    pipes = [
+        (4000, 0.35, 0.02),
+        (1000, 0.3, 0.0206),
+        (1000, 0.25, 0.0095),
+        (500, 0.25, 0.0019),
+        (2500, 0.25, 0),
+    ]
+    reaches = [("", length, diameter, 0, 0, demand) for length, diameter, demand in pipes]
+    heads = [profile(flow / 1000, STEEL, reaches, end_head=84)["head"][0] for flow in range(60, 111, 10)]
+    # The book rounds the constant of its polynomial to 101.
+    assert heads == all_printed("93 99.2 108.2 119.4 133.4 150", "m", via="101", of=101)
+
+
 def test_branched_2_7_3_pressures_on_the_side_branches():
     pipes = [
         ("P", "1", 4000, 202, 0.0150, 0.35),
