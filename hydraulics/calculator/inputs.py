@@ -58,12 +58,16 @@ class Field:
 
     def admit(self, value: Any) -> Any:
         """The value as the function takes it. A row of a table may come as a plain tuple."""
-        if value is None and not self.required:
+        if value is None:
+            if self.required:
+                raise Impossible(f"{self.name} is not given.")
             return self.default
         if self.shape in ("list", "table") and self.required and not len(value):
             raise Impossible(f"{self.name} is empty. Give at least one entry.")
         if self.row:
             value = tuple(self.row(*cells) for cells in value)
+        elif self.shape == "list":
+            value = tuple(value)
         for field, cell in self.cells(value):
             if fault := field.fault(cell):
                 raise Impossible(f"{field.name} is {cell!r}, but must be {fault}.")

@@ -120,7 +120,7 @@ def _write_heads(sheet: Sheet, site: "Site", series: "pd.DataFrame", least: floa
             f"No water reaches junction {dry[0]}. Check the pipes and valves that lead to it."
         )
     critical = min(consumers, key=lambda name: series[f"{name}.pressure"].min())
-    row = int(series[f"{critical}.pressure"].argmin())
+    row = int(series[f"{critical}.pressure"].round(3).argmin())  # the first time, not the noisiest
     then = {str(name): float(value) for name, value in series.iloc[row].items()}
     heads = {name: then[f"{name}.head"] for name in (*junctions, *site.tanks) if f"{name}.head" in then}
     for name, source in site.sources.items():

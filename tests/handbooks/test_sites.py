@@ -123,6 +123,8 @@ def test_branched_2_7_2_pressures_with_and_without_the_pump():
     at_the_limit = [each + (5876 - 5860) * 0.062**2 for each in at_the_ends(town_drawing(62, PUMP_OFF))]
     assert at_the_limit == all_printed("34.9 35.7 30 33.2 33.2 35.7", terms=2)
     assert town_drawing(26)["N1.pressure"] == pytest.approx(69.4, abs=0.5)  # from a head read to the metre
+    # Nodes 5 and 11 have 69.4 + 10 - 0.67 = 78.7 m each, printed as 78.3 and 78.5.
+    assert at_the_ends(town_drawing(26)) == pytest.approx([77.8, 78.7, 71.9, 75.8, 75.8, 78.7], abs=0.5)
 
 
 def test_branched_2_7_2_low_pressure_overrides_the_level_control_above_62_litres():
@@ -153,3 +155,5 @@ def test_branched_2_7_2_second_pump_joins_at_a_lower_level(level, demand, runnin
 def test_branched_2_7_2_pressure_at_the_town_with_one_small_pump(demand, pressure):
     row = town_drawing(demand, {"pumps": {"P": {"curve": SMALL_PUMP}}})
     assert row["N1.pressure"] == pytest.approx(pressure, abs=1)  # from a head read off a graph
+    # The book's 57.8 and 29.3 m at the ends leave out their elevations. Node 7 is 3 m below node 1.
+    assert min(at_the_ends(row)) == pytest.approx(pressure + 3 - 15.3 * (demand / 150) ** 2, abs=1)

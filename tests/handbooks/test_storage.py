@@ -112,4 +112,5 @@ def test_branched_table_14_counter_reservoir_needs_less_than_a_through_reservoir
     assert balancing_volume(demand=town, supply=hourly)["volume"] == printed("787 m3")
     # A steady supply gains 6 · 100.5/24 - 15.25 = 9.875 % by 06:00 and lacks 100.5/24 - 3.25 = 0.9375 % at
     # 23:00. That is 10.81 %, where the book has 11.14 %.
-    assert balancing_volume(demand=town)["volume"] / 9391 == printed("10.81 %")
+    steady = balancing_volume(demand=town)
+    assert (steady["supply_flow"], steady["volume"] / 9391) == (printed("109 l/s"), printed("10.81 %"))
