@@ -6,14 +6,13 @@ import json
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import timedelta
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from nivogram.ingest.log import Log, Source, read_log, read_site_log
+from nivogram.ingest.log import Log, read_log, read_site_log
 from nivogram.model import reader, units
 from nivogram.model.calendar import Calendar, say_duration
 from nivogram.model.errors import InputError, Place, listed
@@ -24,6 +23,8 @@ from nivogram.model.tags import Tag
 from nivogram.model.track import INSTANT, Floats, Track
 from nivogram.studies.forecast.study import LONGEST, forecast
 from nivogram.studies.loading import SiteLike, load
+
+Origin = Result | str | Path | list[Path] | pd.DataFrame
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +47,7 @@ class Foreseen(Signal):
         return Sampled(self.edges[:-1], self.values, dated=True).track(calendar)
 
 
-def with_forecast(site: SiteLike, source: Result | Source | Log) -> Site:
+def with_forecast(site: SiteLike, source: Origin) -> Site:
     """The site with each `unknown` demand and inflow taken from a forecast.
 
     `source` is a forecast's result, its folder or its `series.csv`. It may also be a log, or the result of
@@ -66,7 +67,7 @@ def with_forecast(site: SiteLike, source: Result | Source | Log) -> Site:
         )
     log, summary = _opened(source, site)
     if not any(f"{name}.low" in log.names and f"{name}.high" in log.names for name in log.names):
-        log, summary = _opened(_forecast_for(site, list(unknown), log), site)
+        log, summary = _opened(_forecast_for(site, list(unknown), source, log), site)
     edges = _edges(log, summary, site)
     changes: dict[str, Any] = {} if site.start else {"start": log.times[0].isoformat()}
     signals = {name: Foreseen(edges, _flow(log, site, name), log.place) for name in unknown}
@@ -78,10 +79,8 @@ def with_forecast(site: SiteLike, source: Result | Source | Log) -> Site:
     return site
 
 
-def _opened(source: Result | Source | Log, site: Site) -> tuple[Log, dict[str, Any]]:
+def _opened(source: Origin, site: Site) -> tuple[Log, dict[str, Any]]:
     """The series of a source, and its summary if it is a forecast that has one."""
-    if isinstance(source, Log):
-        return source, {}
     if isinstance(source, Result):
         summary = source.summary if source.kind == "forecast" else {}
         log = _as_log(source, Place(f"the {source.kind}"))
@@ -97,10 +96,10 @@ def _as_log(result: Result, place: Place) -> Log:
     return Log({name: result.series[name] for name in result.series.columns}, {}, (), place)
 
 
-def _saved_series(source: Source) -> Path | None:
+def _saved_series(source: Origin) -> Path | None:
     """The `series.csv` of a saved result, given that file or its folder."""
-    only = source[0] if isinstance(source, list | tuple) and len(source) == 1 else source
-    if not isinstance(only, str | PathLike):
+    only = source[0] if isinstance(source, list) and len(source) == 1 else source
+    if not isinstance(only, str | Path):
         return None
     paths = (Path(only), Path(only, "series.csv"))
     return next((path for path in paths if path.name == "series.csv" and path.is_file()), None)
@@ -114,16 +113,17 @@ def _summary_beside(series: Path) -> dict[str, Any]:
     return {}
 
 
-def _forecast_for(site: Site, unknown: list[str], log: Log) -> Result:
+def _forecast_for(site: Site, unknown: list[str], source: Origin, log: Log) -> Result:
     """The forecast of the unknown flows over the run, which are back-calculated unless logged."""
     if site.duration > LONGEST:
         raise site.error(
             f"is longer than a forecast, which reaches {say_duration(LONGEST)}. Shorten it.", "duration"
         )
-    if not all(_is_logged(log, site, name) for name in unknown):
+    if not isinstance(source, Result) and not all(_is_logged(log, site, name) for name in unknown):
         from nivogram.studies.backcalc import backcalc
 
-        log = _as_log(backcalc(site, log), log.place)
+        found = backcalc(site, *source) if isinstance(source, list) else backcalc(site, source)
+        log = _as_log(found, log.place)
     litres = {f"{name}.flow": 1e3 * _flow(log, site, name, gaps=True) for name in unknown}
     try:
         return forecast(

@@ -60,7 +60,8 @@ def test_a_log_of_levels_is_back_calculated_first():
     site = with_forecast(nivogram.load(folder / "site.yaml", {"duration": "7 d"}), folder / "hourly.csv")
     (demand,) = site.demands.values()
     litres = 1e3 * demand.track(site.calendar).integral(site.duration) / site.duration
-    assert litres == pytest.approx(pd.read_csv(folder / "truth.csv").iloc[:, 1].mean(), rel=0.05)
+    last_week = pd.read_csv(folder / "truth.csv")["zone.flow"].tail(168)  # demand rises during the log
+    assert litres == pytest.approx(last_week.mean(), rel=0.05)
 
 
 @pytest.mark.parametrize("change", [{"duration": "49 h"}, {"start": "2025-02-09 23:00"}])
