@@ -11,18 +11,22 @@ import numpy as np
 
 from nivogram.dashboards.blocks import Band, Limit, Line, Spells, Stroke, TimeChart, epoch
 from nivogram.dashboards.catalogue import Panel, Threshold
-from nivogram.dashboards.wording import amount, number
+from nivogram.dashboards.wording import amount
+from nivogram.model.calendar import DAY, HOUR
 from nivogram.model.series import QUANTITIES, split_name, unit_of
 from nivogram.model.track import Floats, Track
 
 if TYPE_CHECKING:
     from nivogram.model.result import Result
     from nivogram.model.tanks import Tank
+    from nivogram.model.tariff import Tariff
 
 #: More lines than this cannot be told apart. Their range is drawn instead, with the worst few.
 _MOST_LINES = 8
 _WORST_LINES = 4
 _MOST_RUN_ROWS = 24
+#: A flow that comes and goes more often than this would paint its chart solid, so its mean is drawn.
+_MOST_SWITCHINGS = 500
 
 
 def chart(panel: Panel, result: Result) -> TimeChart:
@@ -30,12 +34,18 @@ def chart(panel: Panel, result: Result) -> TimeChart:
     names, pumps = _present(panel.series, result), _present(panel.runs, result)
     if not names and (panel.series or not pumps):
         return TimeChart(panel.title)
+    runs = [bar for name in pumps[:_MOST_RUN_ROWS] for bar in run_bars(result, name, panel.runs[name])]
+    notes = {
+        f"The first {_MOST_RUN_ROWS} of {len(pumps):,} pumps.": len(pumps) > _MOST_RUN_ROWS,
+        "A full bar is all of a pump's units.": any(b.weight < 1 and b.tone == "normal" for b in runs),
+        "Amber marks an outage.": any(bar.tone != "normal" for bar in runs),
+    }
     drawn = TimeChart(
         panel.title,
         unit_of(names[0]) if names else "",
         shades=tariff_shades(result) if panel.over_tariff else (),
-        runs=[bar for name in pumps[:_MOST_RUN_ROWS] for bar in run_bars(result, name, panel.runs[name])],
-        note=f"The first {_MOST_RUN_ROWS} of {len(pumps):,} pumps." * (len(pumps) > _MOST_RUN_ROWS),
+        runs=runs,
+        note=" ".join(note for note, applies in notes.items() if applies),
     )
     if len(in_rows := [name for name in names if name in result.series]) > _MOST_LINES:
         drawn, names = _range_of_all(drawn, panel, result, in_rows)
@@ -53,7 +63,11 @@ def line(result: Result, name: str, label: str, stroke: Stroke = "line") -> Line
         return Line(label, times + _start(result), tank_reading(tank, quantity, volumes), _sloping(stroke))
     if (track := result.tracks.get(name)) is None:
         return Line.of(label, result.series[name], stroke)
-    times, values = _corners(track, _span(result))
+    if len(track.spells(end := _span(result))) > _MOST_SWITCHINGS:
+        period, each = (DAY, "daily") if end > 20 * DAY else (HOUR, "hourly")
+        edges = np.append(np.arange(0.0, end, period), end)
+        track, label = Track.of(edges[:-1], track.means(edges)), f"{label}, {each} mean"
+    times, values = _corners(track, end)
     return Line(label, times + _start(result), values / QUANTITIES[quantity].si, _sloping(stroke))
 
 
@@ -76,7 +90,7 @@ def run_bars(result: Result, name: str, label: str) -> list[Spells]:
     pump = result.site.pumps.get(split_name(name)[0]) if result.site else None
     shares = (counts / (pump.count if pump else np.nanmax(counts, initial=1))).round(2)
     bars = [Spells(label, spans[shares == share], weight=share) for share in np.unique(shares[shares > 0])]
-    return bars or [Spells(label, ())]
+    return [*(bars or [Spells(label, ())]), *_outages(result, split_name(name)[0], label, end)]
 
 
 def tariff_shades(result: Result) -> list[Spells]:
@@ -84,7 +98,7 @@ def tariff_shades(result: Result) -> list[Spells]:
     site = result.site
     if site is None or site.tariff is None or not site.tariff.bands:
         return []
-    calendar, end = site.calendar, site.calendar.duration
+    calendar, end = site.calendar, _span(result)
     in_force, price = site.tariff.band_track(calendar), site.tariff.price_track(calendar)
     bands = []
     for place, name in enumerate(["other hours", *site.tariff.bands], start=-1):
@@ -92,15 +106,40 @@ def tariff_shades(result: Result) -> list[Spells]:
         if len(spans):
             bands.append((float(np.diff(price.integral(spans)).sum() / np.diff(spans).sum()), name, spans))
     ranks = sorted({round(mean, 9) for mean, _, _ in bands})
-    unit = f"{site.tariff.currency}/kWh" if site.tariff.currency else "per kWh"
     return [
         Spells(
-            f"{name}, {amount(number(mean), unit)}",
+            f"{name}, {amount(mean, _price_unit(site.tariff))}",
             spans + _start(result),
             weight=ranks.index(round(mean, 9)) / max(len(ranks) - 1, 1),
         )
         for mean, name, spans in sorted(bands, key=lambda band: band[0])
     ]
+
+
+def price_chart(result: Result) -> TimeChart:
+    """The price of electricity, if it changes other than by band."""
+    site, title = result.site, "Price of electricity"
+    if site is None or site.tariff is None:
+        return TimeChart(title)
+    price = site.tariff.price_track(site.calendar)
+    if len(np.unique(price.values)) <= len(site.tariff.bands) + (site.tariff.price is not None):
+        return TimeChart(title)
+    times, prices = _corners(price, _span(result))
+    return TimeChart(title, _price_unit(site.tariff), [Line("price", times + _start(result), prices)])
+
+
+def _price_unit(tariff: Tariff) -> str:
+    return f"{tariff.currency}/kWh" if tariff.currency else "per kWh"
+
+
+def _outages(result: Result, pump: str, label: str, end: float) -> list[Spells]:
+    """A thin amber bar while any outage of a pump lasts."""
+    if result.events is None or result.site is None or not result.site.outages:
+        return []
+    events = result.events[result.events["element"] == pump]
+    starts, stops = (epoch(events["time"][events["event"] == f"outage {x}"]) for x in ("starts", "ends"))
+    spans = np.column_stack([starts, np.append(stops, np.full(len(starts) - len(stops), end))])
+    return [Spells(label, spans, "caution", weight=0.25)] if len(spans) else []
 
 
 def _present(names: Iterable[str], result: Result) -> list[str]:

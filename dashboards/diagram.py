@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 
 from nivogram.dashboards import layers
 from nivogram.dashboards.blocks import Diagram, Edge, Node
-from nivogram.dashboards.totals import TRACE_M3, totals
+from nivogram.dashboards.panels import pressure
+from nivogram.dashboards.totals import TRACE_M3, dry_tanks, totals
 from nivogram.dashboards.wording import amount
 
 if TYPE_CHECKING:
@@ -101,12 +102,19 @@ def _map(result: Result, site: Site, network: Network) -> Diagram:
             if link.kind in _MACHINES:
                 a, b = graph.nodes[source], graph.nodes[sink]
                 graph.add(replace(_node(result, f"{link.kind}s", name), x=(a.x + b.x) / 2, y=(a.y + b.y) / 2))
+    for figure in pressure.figures(result):
+        if (
+            figure.tone != "normal"
+            and (low := graph.places.get(result.summary["pressure_min_at"])) is not None
+        ):
+            graph.nodes[low] = replace(graph.nodes[low], note="has the lowest pressure", tone=figure.tone)
     return Diagram("", graph.nodes, graph.edges, is_map=True)
 
 
 def _node(result: Result, section: str, name: str) -> Node:
     found = totals(result, section).get(name) or {}
     is_abnormal = (found.get("overflow_m3") or found.get("unmet_m3") or 0.0) > TRACE_M3
+    is_abnormal |= section == "tanks" and name in dry_tanks(result)
     symbol = "inflow" if section in _ENTERING else section.removesuffix("s")
     node = Node(name, symbol, 0, 0, tone="alarm" if is_abnormal else "normal")
     if result.site and section == "tanks":

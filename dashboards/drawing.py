@@ -11,6 +11,9 @@ XY = tuple[float, float]
 
 _LETTER = 6.8
 _SMALL = ("junction", "bend")
+#: Where a symbol of a map tries to go, in turn, and the most symbols for which that is worth it.
+_NUDGES = (0, 0), (22, 0), (-22, 0), (0, -22)
+_MOST_NUDGED = 40
 
 
 @dataclass(frozen=True)
@@ -33,6 +36,10 @@ class Drawing:
     is_map: bool = False
     #: Whether water runs down the page, with labels beside the symbols instead of below them.
     upright: bool = False
+
+    @property
+    def is_crowded(self) -> bool:
+        return self.is_map and len(self.nodes) > _MOST_NUDGED
 
 
 def drawing(diagram: Diagram, width: float) -> Drawing:
@@ -89,18 +96,24 @@ def _map(diagram: Diagram, width: float) -> Drawing:
 
 
 def _labelled(shown: list[tuple[Node, XY]]) -> list[Placed]:
-    """Nodes with the labels that fit. Tanks choose first, and are drawn last."""
-    taken: list[tuple[float, float, float]] = []
-    placed = []
+    """Symbols moved off one another, with the labels that fit. Tanks choose first, and are drawn last."""
+    placed: list[Placed] = []
     for node, (x, y) in sorted(shown, key=lambda each: each[0].symbol != "tank"):
-        label = "" if node.symbol in _SMALL else _cut(node.label, 100)
-        half = len(label) * _LETTER / 2
-        if any(abs(x - x0) < half + half0 + 4 and abs(y - y0) < 26 for x0, y0, half0 in taken):
-            label = ""
-        elif label:
-            taken.append((x, y, half))
-        placed.append(Placed(node, x, y, label, ""))
+        free = ((x + dx, y + dy) for dx, dy in _NUDGES if _is_clear(placed, x + dx, y + dy))
+        x, y = next(free, (x, y)) if len(shown) <= _MOST_NUDGED else (x, y)
+        label = _cut(node.label, 100) if len(shown) <= _MOST_NUDGED or node.symbol == "tank" else ""
+        collides = any(
+            abs(x - other.x) < (len(label) + len(other.label)) * _LETTER / 2 + 4 and abs(y - other.y) < 26
+            for other in placed
+            if other.label and label
+        )
+        placed.append(Placed(node, x, y, "" if collides else label, ""))
     return placed[::-1]
+
+
+def _is_clear(placed: list[Placed], x: float, y: float) -> bool:
+    """Whether a symbol there covers neither another nor its label."""
+    return not any(abs(x - other.x) < 20 and -18 < y - other.y < 32 for other in placed)
 
 
 def _cut(text: str, room: float) -> str:

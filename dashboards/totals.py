@@ -33,6 +33,12 @@ def losers(result: Result, section: str, key: str) -> list[str]:
     return sorted((name for name in lost if lost[name] > TRACE_M3), key=lambda name: -lost[name])
 
 
+def dry_tanks(result: Result) -> list[str]:
+    """The tanks that run dry, the earliest first."""
+    events = result.events
+    return [] if events is None else list(events["element"][events["event"] == "runs dry"].unique())
+
+
 def table(result: Result, section: str, noun: str, columns: Mapping[str, Column]) -> Table:
     """A row for each element and a column for each key. Losses come first, and show only if there are any."""
     elements = totals(result, section)

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import os
-import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
+from time import sleep
 from typing import TYPE_CHECKING
 
 from nivogram.influx.schema import BASE, Tags, origin_of
@@ -74,5 +74,5 @@ def _write(server: Server, lines: bytes) -> None:
         try:
             return server.write(lines)
         except Unreachable as error:
-            time.sleep(min(max(pause, error.retry_after), _LONGEST_PAUSE))
+            sleep(min(max(pause, error.retry_after), _LONGEST_PAUSE))
     return server.write(lines)

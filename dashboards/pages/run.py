@@ -9,7 +9,8 @@ from nivogram.dashboards.blocks import Figure, Page, Section, Table, Text, Tone
 from nivogram.dashboards.catalogue import Finding, subjects
 from nivogram.dashboards.courses import chart
 from nivogram.dashboards.diagram import site_diagram
-from nivogram.dashboards.wording import amount, count, short_moment
+from nivogram.dashboards.totals import TRACE_M3
+from nivogram.dashboards.wording import amount, count, number, short_moment
 from nivogram.model.calendar import say_duration
 
 if TYPE_CHECKING:
@@ -37,9 +38,9 @@ def answer(result: Result) -> Finding:
     words = " ".join(finding.text for finding in found) or "The run reached its end."
     if found and found[0].tone != "normal":
         return Finding(words, found[0].tone)
-    if result.warnings:
+    if warnings := len(result.warnings):
         return Finding(
-            f"{words} Mind the {count(len(result.warnings), 'warning').removeprefix('1 ')}.", "caution"
+            f"{words} There {'is' if warnings == 1 else 'are'} {count(warnings, 'warning')}.", "caution"
         )
     return Finding(words)
 
@@ -69,8 +70,14 @@ def brief(result: Result) -> list[Table]:
 def _balance(result: Result) -> list[Text]:
     if (error := result.summary.get("balance_error_m3")) is None:
         return []
-    within = "a litre" if abs(error) < 1e-3 else amount(abs(error), "m3")
-    return [Text(f"The water that comes in, goes out and is stored balances to within {within}.")]
+    moved = max(map(abs, result.summary.get("water", {}).values()), default=0.0)
+    share = (
+        f", or {number(100 * abs(error) / moved, 3)} % of the water moved"
+        if moved and abs(error) > 1e-5 * moved
+        else ""
+    )
+    within = "a litre" if abs(error) < TRACE_M3 else amount(abs(error), "m3") + share
+    return [Text(f"What comes in, goes out and is stored balances to within {within}.")]
 
 
 def _events(result: Result) -> Section:

@@ -26,10 +26,11 @@ _COLUMNS = {
 
 
 def panels(site: Site) -> list[Panel]:
+    demands = [*site.demands, *["network"] * bool(site.network)]  # a network file's own demands, together
     return [
-        Panel("Demand", series_of(site.demands, "flow"), "step"),
+        Panel("Demand", series_of(demands, "flow"), "step"),
         Panel("Inflow", series_of(site.inflows, "flow"), "step"),
-        Panel("Flow from the sources", series_of(site.sources, "flow"), "step"),
+        Panel("Supply from the sources", series_of(site.sources, "supply"), "step"),
     ]
 
 
@@ -41,7 +42,7 @@ def findings(result: Result) -> list[Finding]:
     if not (short := losers(result, "demands", "unmet_m3")):
         return []
     unmet = amount(summed(result, "demands", "unmet_m3"), "m3")
-    return [Finding(f"{unmet} of demand is not met ({listed(short, most=3)}).", "alarm")]
+    return [Finding(f"The supply to {listed(short, most=3)} falls short by {unmet}.", "alarm")]
 
 
 def figures(result: Result) -> list[Figure]:

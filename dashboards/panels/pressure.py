@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+from itertools import compress
 from typing import TYPE_CHECKING
 
 from nivogram.dashboards.blocks import Figure, Table
-from nivogram.dashboards.catalogue import Panel, Subject, Threshold, series_of
-from nivogram.dashboards.ranges import lowest, range_table
+from nivogram.dashboards.catalogue import Finding, Panel, Subject, Threshold, series_of
+from nivogram.dashboards.ranges import range_table
+from nivogram.dashboards.wording import amount
 
 if TYPE_CHECKING:
     from nivogram.model.result import Result
@@ -14,28 +16,41 @@ if TYPE_CHECKING:
 
 
 def panels(site: Site) -> list[Panel]:
-    least = Threshold(
-        "least allowed" if site.hydraulics.min_pressure else "zero", _least(site), "below", "alarm"
-    )
+    least = site.hydraulics.min_pressure
+    # Whether it is broken is the key figure's to say: a low pressure at a pump's inlet harms nobody.
+    marks = [Threshold("least allowed", least)] if least else []
     links = site.network.links if site.network else [*site.pipes, *site.valves]
     return [
-        Panel("Pressure", _pressures(site), thresholds=[least], worst="lowest"),
+        Panel("Pressure", _pressures(site), thresholds=marks, worst="lowest"),
         Panel("Flow in pipes and valves", series_of([x for x in links if x not in site.pumps], "flow")),
     ]
 
 
 def tables(result: Result) -> list[Table]:
-    site = result.site
-    return [range_table(result, "Lowest pressures", _pressures(site), _least(site))] if site else []
+    if (site := result.site) is None:
+        return []
+    if served := _served(site, result):
+        return [range_table(result, "Lowest pressures where there is demand", served, _least(site))]
+    return [range_table(result, "Lowest pressures", _pressures(site))]
+
+
+def findings(result: Result) -> list[Finding]:
+    return [
+        Finding(f"The pressure falls to {amount(figure.value, 'm')} {figure.note}.", figure.tone)
+        for figure in figures(result)
+        if figure.tone != "normal"
+    ]
 
 
 def figures(result: Result) -> list[Figure]:
-    site = result.site
-    return lowest(result, "Lowest pressure", _served(site, result), _least(site)) if site else []
+    if result.site is None or (lowest := result.summary.get("pressure_min_m")) is None:
+        return []
+    where, is_low = f"at junction {result.summary['pressure_min_at']}", lowest < _least(result.site)
+    return [Figure("Lowest pressure", round(lowest, 2), "m", where, "alarm" if is_low else "normal")]
 
 
 def _least(site: Site) -> float:
-    return site.hydraulics.min_pressure
+    return site.hydraulics.min_pressure - 0.005  # less than this would not show in two decimals
 
 
 def _pressures(site: Site) -> dict[str, str]:
@@ -43,13 +58,9 @@ def _pressures(site: Site) -> dict[str, str]:
 
 
 def _served(site: Site, result: Result) -> dict[str, str]:
-    """The pressures where there is demand. Elsewhere, as at a pump's inlet, a low one harms nobody."""
-    pressures = _pressures(site)
-    demands = {name: at for at in pressures.values() if (name := f"{at}.demand") in result.series}
-    drawn = (result.series[list(demands)] > 0).any()
-    places = {at for name, at in demands.items() if drawn[name]}
-    places.update(at for demand in site.demands.values() for at in demand.places(site))
-    return {name: at for name, at in pressures.items() if at in places}
+    demands = {name: at for at in _pressures(site).values() if (name := f"{at}.demand") in result.series}
+    drawn = (result.series[list(demands)].to_numpy() > 0).any(axis=0)
+    return series_of(list(compress(demands.values(), drawn)), "pressure")
 
 
-SUBJECT = Subject("Pressure and flow", 40, panels, tables, figures=figures)
+SUBJECT = Subject("Pressure and flow", 40, panels, tables, findings, figures)

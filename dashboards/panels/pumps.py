@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from nivogram.dashboards.blocks import Column, Figure, Table
+from nivogram.dashboards.blocks import Block, Column, Figure, Table
 from nivogram.dashboards.catalogue import Finding, Panel, Subject, series_of
+from nivogram.dashboards.courses import price_chart
 from nivogram.dashboards.totals import summed, table, totals
 from nivogram.dashboards.wording import amount, count, money
 
@@ -31,6 +32,10 @@ def tables(result: Result) -> list[Table]:
         "cost": Column("Cost", _currency(result), 2),
     }
     return [table(result, "pumps", "Pump", columns)]
+
+
+def blocks(result: Result) -> list[Block]:
+    return [price_chart(result), *tables(result)]
 
 
 def findings(result: Result) -> list[Finding]:
@@ -67,4 +72,4 @@ def _currency(result: Result) -> str:
     return result.summary.get("currency") or ""
 
 
-SUBJECT = Subject("Pumps and energy", 20, panels, tables, findings, figures, brief=tables)
+SUBJECT = Subject("Pumps and energy", 20, panels, blocks, findings, figures, brief=tables)

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from nivogram.dashboards.blocks import Column, Figure, Table
 from nivogram.dashboards.catalogue import Finding, Panel, Subject, Threshold, series_of
 from nivogram.dashboards.courses import tank_reading
-from nivogram.dashboards.totals import losers, summed, table, totals
+from nivogram.dashboards.totals import dry_tanks, losers, summed, table, totals
 from nivogram.dashboards.wording import amount, number
 from nivogram.model.calendar import HOUR, say_duration
 from nivogram.model.errors import listed
@@ -24,14 +24,14 @@ _LEVELS = {
     "level_end_m": Column("At the end", "m", 2),
 }
 _FILLS = {
-    "fill_min_pct": Column("Lowest", "% full", 0),
-    "fill_max_pct": Column("Highest", "% full", 0),
-    "fill_end_pct": Column("At the end", "% full", 0),
+    "fill_min_pct": Column("Lowest", "%", 0),
+    "fill_max_pct": Column("Highest", "%", 0),
+    "fill_end_pct": Column("At the end", "%", 0),
 }
 _VOLUMES = {
     "swing_m3": Column("Storage used", "m3"),
     "overflow_m3": Column("Overflow", "m3"),
-    "first_overflow_h": Column("First overflow", "h from start", 1),
+    "first_overflow_h": Column("First overflow", "h in", 1),
 }
 
 
@@ -60,7 +60,7 @@ def tank_panel(site: Site, name: str) -> Panel:
     if tank.keep:
         marks.append(Threshold("keep above", at(tank.volume_at(tank.keep[0])), "below"))
         marks.append(Threshold("keep below", at(tank.volume_at(tank.keep[1])), "above"))
-    title = f"{quantity.capitalize()} of {name}"
+    title = f"{quantity.capitalize()} of {'tank ' * name.isdigit()}{name}"
     pumps = [key for key, p in site.pumps.items() if name in (p.source, p.sink, p.control and p.control.tank)]
     runs = series_of(pumps[:_MOST_CHARTS], "running")
     return Panel(title, series_of([name], quantity), thresholds=marks, runs=runs, over_tariff=True)
@@ -78,13 +78,13 @@ def findings(result: Result) -> list[Finding]:
         when = f"after {say_duration(first)}" if first else "from the start"
         spilt = amount(summed(result, "tanks", "overflow_m3"), "m3")
         found.append(Finding(f"{_they(spilling, 'overflow')} {when}, spilling {spilt}.", "alarm"))
-    if dry := _dry_tanks(result):
+    if dry := dry_tanks(result):
         found.append(Finding(f"{_they(dry, 'run')} dry.", "alarm"))
     if found or not tanks:
         return found
     if len(tanks) > 1:
-        return [Finding(f"{'Neither tank' if len(tanks) == 2 else 'No tank'} overflows or runs dry.")]
-    return [Finding(f"The level in {name} stays {_range(result, name)}.") for name in tanks]
+        return [Finding("No tank overflows." if result.events is None else "No tank overflows or runs dry.")]
+    return [Finding(f"Tank {name} stays {_range(result, name)}.") for name in tanks]
 
 
 def figures(result: Result) -> list[Figure]:
@@ -98,18 +98,13 @@ def figures(result: Result) -> list[Figure]:
 
 
 def _they(names: list[str], verb: str) -> str:
-    return f"{listed(names, most=3)} {verb}{'s' * (len(names) == 1)}"
-
-
-def _dry_tanks(result: Result) -> list[str]:
-    events = result.events
-    return [] if events is None else list(events["element"][events["event"] == "runs dry"].unique())
+    return f"Tank {names[0]} {verb}s" if len(names) == 1 else f"Tanks {listed(names, most=3)} {verb}"
 
 
 def _range(result: Result, name: str) -> str:
     tank = totals(result, "tanks")[name]
     if tank.get("level_min_m") is None:
-        low, high, unit = number(tank["fill_min_pct"], 0), number(tank["fill_max_pct"], 0), "%"
+        low, high, unit = number(tank["fill_min_pct"], 0), number(tank["fill_max_pct"], 0), "% full"
     else:
         low, high, unit = number(tank["level_min_m"], 2), number(tank["level_max_m"], 2), "m"
     return f"at {low} {unit}" if low == high else f"between {low} and {high} {unit}"

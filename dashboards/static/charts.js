@@ -65,12 +65,13 @@ class Chart {
     const spans = [...runs, ...(this.hasValues ? [] : shades)].flatMap((row) => [row.starts, row.stops]);
     const xs = [...[...lines, ...bands].map((each) => each.x), ...spans, points.map((point) => point.x)];
     const [low, high] = kind === "bars" ? [-0.5, categories.length - 0.5] : extent(xs.map((list) => (logX ? list.filter((x) => x > 0) : list)));
-    /** The range of x that shows it all. */
-    this.whole = high > low ? [low, high] : logX ? [low / 2, low * 2] : [low - 1, low + 1];
+    /** The range of x that shows it all, or null for rows of pumps that never run. */
+    this.whole = high > low ? [low, high] : high < low ? null : logX ? [low / 2, low * 2] : [low - 1, low + 1];
   }
 
   /** Put it on the page. `gutter` is the width left of the plotting area, and `onZoom` gets a dragged range. */
   mount(gutter, onZoom) {
+    this.whole ??= [1, 2];
     const { spec } = this, paint = (painter) => (u) => painting(u, (area) => painter(area, spec, gutter));
     const holder = element("div", "plot");
     holder.setAttribute("role", "img");
@@ -81,7 +82,8 @@ class Chart {
       u.setSelect({ left: 0, width: 0 }, false);
       if (width > 4) onZoom([u.posToVal(left, "x"), u.posToVal(left + width, "x")]);
     };
-    const lines = spec.lines.length ? spec.lines : [{ x: [], y: [] }];
+    const isBehind = (line) => line.stroke === "dots" || line.stroke === "faint";
+    const lines = spec.lines.length ? [...spec.lines].sort((a, b) => isBehind(b) - isBehind(a)) : [{ x: [], y: [] }];
     const options = {
       mode: 2,
       ...this.size(),
@@ -154,7 +156,7 @@ class Chart {
       limits.map((limit) => limit.value),
       points.map((point) => point.y),
     ]);
-    if (low > high) [low, high] = [0, 1];
+    if (low > high || (!low && !high)) [low, high] = [0, 1];
     const isFlat = high - low <= 1e-6 * Math.abs(high);
     if (low > 0 && (isFlat || low < 0.4 * high)) low = 0;
     const margin = 0.06 * (high - low || Math.abs(high) || 1);
@@ -167,10 +169,10 @@ class Chart {
 
   /** The legend, whose entries also give the values under the cursor. */
   legend() {
-    const { lines, bands, bars, shades, kind } = this.spec;
+    const { lines, bands, bars, shades } = this.spec;
     this.readouts = [];
     const entry = (name, look, colour, read) => {
-      const swatch = element("i", look), value = element("b", "");
+      const swatch = element("i", look), value = read ? element("b", "") : "";
       swatch.style.color = colour;
       if (read) this.readouts.push([value, read]);
       return element("span", "", swatch, name, " ", value);
@@ -202,13 +204,14 @@ const AXIS = { stroke: SOFT, font: `12px ${FONT}`, grid: { stroke: GRID, width: 
 
 function seriesOf({ stroke, colour, x, y }) {
   const series = { facets: [{ scale: "x", auto: false }, { scale: "y", auto: false }], stroke: colour, pxAlign: 0 };
-  const width = stroke === "faint" || x.length > 1500 ? 1 : 1.8;
-  const isAlone = (i) => y[i] !== null && (y[i - 1] ?? null) === null && (y[i + 1] ?? null) === null;
-  return { ...series, width, dash: stroke === "dashed" ? [6, 4].map((n) => n * uPlot.pxRatio) : [], fill: colour, paths: (u) => pathsOf(u, stroke, x, y, isAlone) };
+  const width = stroke === "faint" || x.length > 3000 ? 1 : 1.8;
+  const dash = stroke === "dashed" ? [6, 4].map((length) => length * uPlot.pxRatio) : [];
+  return { ...series, width, dash, fill: colour, paths: (u) => pathsOf(u, stroke, x, y) };
 }
 
-/** uPlot's own paths need rising x and join across gaps in steps, so these are made here. */
-function pathsOf(u, stroke, xs, ys, isAlone) {
+/** uPlot's own paths need an x that rises, which a curve's may not. A point between two gaps is a dot. */
+function pathsOf(u, stroke, xs, ys) {
+  const isAlone = (i) => (ys[i - 1] ?? null) === null && (ys[i + 1] ?? null) === null;
   const line = new Path2D(), dots = new Path2D(), clip = new Path2D();
   const radius = (xs.length > 400 ? 1.1 : 2.4) * uPlot.pxRatio;
   let last = null;

@@ -1,6 +1,6 @@
 // What a chart shows beside its lines, painted on uPlot's canvas. Sizes are in CSS pixels.
 
-const INK = "#1c2733", SOFT = "#5a6876", GRID = "#1c273314", FAINT = "#8494a355";
+const INK = "#1c2733", SOFT = "#5a6876", GRID = "#1c273314", FAINT = "#8494a355", RUN = "#5f87a8";
 const TONES = { caution: "#c07c00", alarm: "#b3261e" };
 const COLOURS = ["#2b6a9b", "#3d9a8b", "#7a68ae", "#39434d", "#6fb1dc", "#7d9450", "#b07aa1", "#93a1ad"];
 const FONT = "system-ui, -apple-system, 'Segoe UI', Roboto, Arial, sans-serif";
@@ -8,7 +8,7 @@ const ROW = 24;
 
 const colourOf = (tone, place) => TONES[tone] ?? COLOURS[place % COLOURS.length];
 const translucent = (colour, share) => colour + Math.round(255 * share).toString(16).padStart(2, "0");
-const shadeOf = (tone, weight) => translucent(TONES[tone] ?? "#5a6876", (TONES[tone] ? 0.2 : 0.12) * weight);
+const shadeOf = (tone, weight) => translucent(TONES[tone] ?? "#5a6876", (TONES[tone] ? 0.2 : 0.15) * weight);
 const rowsOf = (spec) => [...new Set(spec.runs.map((run) => run.label))];
 
 /** Call `paint` with a context whose origin is the corner of the plotting area. */
@@ -37,10 +37,13 @@ function label(ctx, words, x, y, colour, align) {
   ctx.fillText(words, x, y);
 }
 
+/** A name cut in the middle, since names in a series differ at their ends. */
 function shortened(ctx, words, room) {
   const letters = [...words];
-  while (letters.length > 1 && ctx.measureText(letters.join("")).width > room) letters.splice(-2, 2, "…");
-  return letters.join("");
+  const cut = (kept) => [...letters.slice(0, kept >> 1), "…", ...letters.slice((kept >> 1) - kept)].join("");
+  let text = words;
+  for (let kept = Math.min(letters.length - 1, 30); kept > 1 && ctx.measureText(text).width > room; kept--) text = cut(kept);
+  return text;
 }
 
 /** Call `paint(left, width, weight)` for each span of a row that is in view. */
@@ -72,7 +75,7 @@ function paintRuns(area, spec, gutter) {
     label(ctx, shortened(ctx, name, gutter - 8), -6, floorOf(name) - tall / 2, INK, "right");
   }
   for (const run of spec.runs) {
-    ctx.fillStyle = colourOf(run.tone, 0);
+    ctx.fillStyle = TONES[run.tone] ?? RUN;
     eachSpan(run, area, (left, width, weight) => ctx.fillRect(left, floorOf(run.label), width, -tall * weight));
   }
 }

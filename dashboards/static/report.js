@@ -4,10 +4,13 @@ const charts = [...document.querySelectorAll("figure.chart")].map(
   (figure) => new Chart(figure, JSON.parse(figure.querySelector("script").textContent)),
 );
 const timed = charts.filter((chart) => chart.spec.kind === "time");
-const period = extent(timed.map((chart) => chart.whole));
+const period = extent(timed.map((chart) => chart.whole ?? []));
 const spanOf = ([from, to]) => to - from;
 // Charts of about the same period line up. One of a much shorter period keeps its own.
-for (const chart of timed) if (!chart.hasValues || spanOf(chart.whole) > 0.7 * spanOf(period)) chart.whole = period;
+for (const chart of timed) {
+  const linesUp = !chart.hasValues || spanOf(chart.whole) > 0.7 * spanOf(period);
+  if (linesUp && spanOf(period) > 0) chart.whole = period;
+}
 
 /** Show a range of time on every chart that has any of it, or with null show everything. */
 function zoom(range) {
@@ -41,7 +44,7 @@ function zoomButtons(chart) {
 }
 
 const longestRow = Math.max(0, ...timed.flatMap((chart) => rowsOf(chart.spec).map((name) => name.length)));
-const gutter = Math.max(52, Math.min(longestRow * 6.5 + 10, innerWidth < 640 ? 70 : 110));
+const gutter = Math.max(52, Math.min(longestRow * 7.5 + 12, innerWidth < 640 ? 76 : 120));
 for (const chart of charts) {
   const isTimed = timed.includes(chart);
   chart.mount(gutter, isTimed ? zoom : (range) => chart.show(range ?? chart.whole));

@@ -15,6 +15,7 @@ from servers import Influx, VictoriaMetrics, free_port
 import nivogram
 from nivogram.influx.schema import address, tag_value
 from nivogram.influx.server import Misdirected, Refused, Server, Unreachable
+from nivogram.model import progress
 
 #: Midnight in Belgrade on 1 June 2026, when night_pumping.yaml starts.
 START = int(datetime(2026, 5, 31, 22, tzinfo=UTC).timestamp() * 1000)
@@ -138,6 +139,17 @@ def test_a_refused_point_is_told_from_a_server_that_is_down(influx):
         pytest.raises(Unreachable, match="refused"),
     ):
         server.write(b"nivogram level=1 1\n")
+
+
+def test_a_push_outlasts_a_restart_of_the_server(tmp_path, monkeypatch):
+    """The server is killed after the first batch, and is back by the end of the pause."""
+    pauses = []
+    with Influx(tmp_path) as server:
+        monkeypatch.setattr("nivogram.influx.sleep", lambda pause: (pauses.append(pause), server.start()))
+        with progress.sent_to(lambda task, share: share < 0.5 and server.stop()):
+            nivogram.push(result_of({"R.level": np.ones(12_000)}), url=server.url, bucket="water")
+        assert pauses == [1.0]
+        assert server.query("SELECT count(level) FROM nivogram", "water")[0]["count"] == 12_000
 
 
 def test_points_older_than_the_retention_are_reported(influx):

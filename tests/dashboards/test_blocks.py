@@ -34,6 +34,18 @@ def test_every_cycle_of_a_wet_well_is_drawn_though_its_rows_are_hourly():
     np.testing.assert_allclose(runs.spans[:, 0] - level.x[0], starts, atol=1e-3)
 
 
+def test_a_pump_that_cycles_for_a_month_is_drawn_by_its_daily_mean():
+    (flow,) = chart_of(nivogram.run(CASES / "wet_well.yaml", duration="30 d"), "Pump flow").lines
+    assert flow.label == "P, daily mean"
+    assert flow.y == pytest.approx(20, abs=4700 / 86400)  # the inflow, give or take one well a day
+
+
+def test_an_outage_is_marked_in_its_pumps_row():
+    chart = chart_of(nivogram.run(CASES / "mine_outage.yaml"), "Fill of sump")
+    (outage,) = (bar for bar in chart.runs if bar.tone == "caution")
+    assert ((outage.spans - chart.lines[0].x[0]) / 3600).tolist() == [[5, 17]]
+
+
 def test_the_dear_band_is_the_shaded_one():
     chart = chart_of(nivogram.run(CASES / "night_pumping.yaml"), "Level of R")
     night, day = chart.shades
@@ -47,7 +59,7 @@ def test_an_overflow_leads_the_page_and_is_the_only_limit_in_colour(tmp_path):
         tmp_path, "tanks: {T: {area: 36 m2, max_level: 3 m, level: 1 m}}\ninflows: {I: {at: T, flow: 10 l/s}}"
     )
     page = page_of(result)
-    assert (page.answer, page.tone) == ("T overflows after 2 h, spilling 792 m³.", "alarm")
+    assert (page.answer, page.tone) == ("Tank T overflows after 2 h, spilling 792 m³.", "alarm")
     assert {x.label: x.tone for x in chart_of(result, "Level of T").limits} == {
         "overflow": "alarm",
         "dry": "normal",

@@ -118,6 +118,14 @@ def test_an_incomplete_result_says_so_wherever_one_scrolls(browser, town, tmp_pa
         assert tab.title().startswith("INCOMPLETE") and "halted after 6 h" in tab.inner_text(".answer")
 
 
+def test_a_pump_that_never_runs_leaves_the_time_axis_whole(browser, tmp_path):
+    idle = nivogram.run(CASES / "wet_well.yaml", duration="3 min")
+    with opened(browser, nivogram.save(idle, tmp_path)) as tab:
+        assert set(hours_shown(tab)) == {0.05}
+        tab.get_by_label("Zoom in").first.click()
+        assert set(hours_shown(tab)) == {0.025}
+
+
 def test_a_network_is_drawn_as_a_map(browser, tmp_path):
     with opened(
         browser, nivogram.save(nivogram.run(public_data("networks/Net3.inp")), tmp_path), PHONE
