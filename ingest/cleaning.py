@@ -102,11 +102,19 @@ class Cleaned:
     suspects: tuple[Suspect, ...]
 
 
-def clean(trace: Trace, kind: Kind, limits: tuple[float, float] = (-np.inf, np.inf)) -> Cleaned:
-    """The believable readings of a series without NaN. `limits` bound what its sensor can read."""
+def clean(
+    trace: Trace, kind: Kind, limits: tuple[float, float] = (-np.inf, np.inf), unit: float = 1.0
+) -> Cleaned:
+    """The believable readings of a series without NaN.
+
+    `limits` bound what its sensor can read. `unit` is what a 1 in the log has become in the series.
+    """
     found = [Suspect("gap", trace.times[i], trace.times[i + 1], 0) for i in trace.gaps]
     chain: list[tuple[Literal["sentinel", "out of range", "frozen", "spike"], Callable[[Trace], Indices]]]
-    chain = [("sentinel", sentinels), ("out of range", lambda trace: out_of_range(trace, *limits))]
+    chain = [
+        ("sentinel", lambda trace: sentinels(trace, unit)),
+        ("out of range", lambda trace: out_of_range(trace, *limits)),
+    ]
     if kind == "level":
         chain += [("spike", spikes), ("frozen", frozen), ("spike", spikes)]
     elif kind == "flow":
@@ -121,21 +129,18 @@ def clean(trace: Trace, kind: Kind, limits: tuple[float, float] = (-np.inf, np.i
     return Cleaned(trace, tuple(sorted(found, key=lambda suspect: suspect.start)))
 
 
-def sentinels(trace: Trace) -> Indices:
-    """Codes such as -999 or 65535: an extreme value that stands far apart from all the others."""
-    values, codes = trace.values, []
-    while len(values) and (ends := (values.min(), values.max()))[0] < ends[1]:
-        code = max(ends, key=abs)
-        # A change of unit disguises a code, but no level or pump flow is far below zero.
-        if not (code < 0 or abs(code) in SENTINELS or code > 1e12):
-            break
-        values = values[values != code]
-        if not 0 < np.abs(values).max() < abs(code) / 3 and -code not in SENTINELS:
-            break
-        if code < 0 and np.abs(values).max() > abs(code) / 1.05 and values.min() < code / 3:
-            break
-        codes.append(code)
-    return np.flatnonzero(np.isin(trace.values, codes)) if codes else _NONE
+def sentinels(trace: Trace, unit: float = 1.0) -> Indices:
+    """Codes such as -999 or 65535, where they lie apart from all the true readings."""
+    values = trace.values
+    if not _is_code(np.array([values.min(), values.max()]) / unit).any():
+        return _NONE
+    coded = _is_code(values / unit)
+    low, high = values[~coded].min(initial=0), values[~coded].max(initial=0)
+    return np.flatnonzero(coded & ((values < 2 * low) | ((values > 3 * high) & (high > 0))))
+
+
+def _is_code(values: Floats) -> NDArray[np.bool_]:
+    return np.asarray(np.isin(np.abs(values).round(6), SENTINELS) | (np.abs(values) > 1e12))
 
 
 def out_of_range(trace: Trace, low: float, high: float) -> Indices:
@@ -180,7 +185,7 @@ def _stray_ends(trace: Trace) -> list[int]:
 
 
 def frozen(trace: Trace) -> Indices:
-    """A level that repeats itself and then leaps to catch up, or repeats itself as it never does elsewhere."""
+    """A level that stands still and then leaps to catch up, or stands still as it does nowhere else."""
     still = np.flatnonzero(trace.moves == 0)
     flats = runs(still)
     lengths = flats[:, 1] - flats[:, 0] + 1

@@ -1,0 +1,139 @@
+"""Where each known flow comes from: a meter, a logged state, a timetable, a level control or the site file."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from nivogram.ingest.cleaning import Trace, some
+from nivogram.model.calendar import Calendar
+from nivogram.model.controls import timetable
+from nivogram.model.flows import Flow
+from nivogram.model.signals import Unknown
+from nivogram.model.track import Track
+from nivogram.sim.pumping import speed_track
+from nivogram.studies.backcalc.courses import Course, Flags, Sampling, changes_of
+from nivogram.studies.backcalc.duty import curve_flow
+from nivogram.studies.backcalc.floats import units_from_level
+from nivogram.studies.backcalc.record import Record
+from nivogram.studies.backcalc.zones import Leg
+
+ONE = Track.constant(1.0)
+
+
+def course_of(record: Record, leg: Leg, found: dict[str, Track]) -> Course:
+    """The course of a known flow. `found` holds what is known so far of the unknown ones, for pump curves."""
+    series = f"{leg.name}.{'overflow' if leg.section == 'tanks' else 'flow'}"
+    if series in record.raw:
+        return _logged(record, series, ONE)
+    if leg.section == "pumps":
+        return _pumping(record, leg.name, found)
+    element: Flow = getattr(record.site, leg.section)[leg.name]
+    return Course(record.as_planned(lambda days: element.within_its_time(element.flow.track(days), days)))
+
+
+def _pumping(record: Record, name: str, found: dict[str, Track]) -> Course:
+    pump = record.site.pumps[name]
+    if f"{name}.speed" in record.raw:
+        speed = _logged(record, f"{name}.speed", ONE, "mean_after").units
+    else:
+        speed = record.as_planned(lambda calendar: speed_track(pump, calendar))
+    if pump.curve is None:
+        flow = pump.flow
+        return running(
+            record,
+            name,
+            speed if flow is None or isinstance(flow, Unknown) else record.as_planned(flow.track) * speed,
+        )
+    rough = running(record, name, Track.constant(float(np.median(pump.curve.flow))))
+    return replace(rough, each=curve_flow(record, name, rough, speed, found))
+
+
+def running(record: Record, name: str, each: Track) -> Course:
+    """A pump whose running units each deliver `each`."""
+    pump, site = record.site.pumps[name], record.site
+    allowed = record.as_planned(lambda calendar: _allowed(record, name, calendar))
+    if f"{name}.running" in record.raw:
+        course = _logged(record, f"{name}.running", each)
+        return _on_time(course, allowed) if pump.runs is not None else course
+    if pump.control is None and not pump.overrides:
+        return Course(each, allowed, source="timetable" if pump.runs is not None else "site file")
+    if pump.overrides or not pump.control or pump.control.bands or not record.gauge(pump.control.tank or ""):
+        what = f"has controls that the logged levels cannot retrace. Tag {name}.running or {name}.flow."
+        raise site.error(what, "pumps", name)
+    trace = units_from_level(record, name, float(each.values.max()), allowed)
+    changes = changes_of(trace, "snapshot", site.duration, is_count=True, is_complete=False)
+    return _on_time(Course(each, None, trace, changes, source="level control"), allowed, least=0.0)
+
+
+def _allowed(record: Record, name: str, calendar: Calendar) -> Track:
+    """How many units the timetable asks for, as far as outages let them run."""
+    pump = record.site.pumps[name]
+    asked = Track.constant(pump.count) if pump.runs is None else timetable(pump.runs, pump.count, calendar)[0]
+    for outage in record.site.outages:
+        if outage.pumps is None or name in outage.pumps:
+            out = Track.during([outage.spell(calendar)]).scaled(outage.units or pump.count)
+            times = np.union1d(asked.times, out.times)
+            asked = Track.of(times, np.minimum(asked.at(times), pump.count - out.at(times)).clip(0))
+    return asked
+
+
+def _on_time(course: Course, planned: Track, least: float = 0.98) -> Course:
+    """Switches at the minutes of the timetable, if at least that share of the readings agree with it."""
+    trace, changes = course.readings, course.changes
+    assert trace is not None and changes is not None
+    if len(planned.times) == 1 or np.mean(planned.at(trace.times) == trace.values) < least:
+        return course
+    due = planned.times[np.searchsorted(planned.times, changes.stops, "right") - 1]
+    rises = planned.at(changes.stops) - planned.at(changes.starts)
+    timed = (
+        changes.guessed
+        & ~changes.gaps
+        & (due > changes.starts)
+        & (rises * (changes.after - changes.before) > 0)
+    )
+    shares = np.where(timed, (due - changes.starts) / (changes.stops - changes.starts), changes.shares)
+    return replace(
+        course, changes=replace(changes, shares=shares, guessed=changes.guessed & ~timed), may_be_means=False
+    )
+
+
+def _logged(record: Record, series: str, each: Track, sampling: Sampling | None = None) -> Course:
+    trace, tag = record.trace(series), record.site.tags.get(series)
+    is_count, on_change = series.endswith(".running"), _is_logged_on_change(record, series)
+    is_stamped = on_change or (tag and tag.on_change) or _has_rows_for_changes(trace)
+    sampling = record.samplings[series] or sampling or ("mean_after" if is_stamped else None)
+    changes = changes_of(
+        trace, sampling or "snapshot", record.site.duration, is_count=is_count, is_complete=on_change
+    )
+    return Course(
+        each, None, trace, changes, not is_count, sampling is None, "state" if is_count else "meter"
+    )
+
+
+def _is_logged_on_change(record: Record, series: str) -> bool:
+    """A series with far fewer readings than the levels, at odd times or each with a new value."""
+    trace = record.raw[series]
+    levels = [len(record.raw[gauge].times) for tank in record.site.tanks if (gauge := record.gauge(tank))]
+    if len(trace.times) > 0.75 * min(levels, default=0):
+        return False
+    if len(trace.times) < 3:
+        return True
+    is_stepped = len(np.unique(some(trace.values))) <= 12
+    return bool(np.mean(_is_off_beat(trace)) > 0.1 or (is_stepped and np.mean(trace.moves != 0) > 0.8))
+
+
+def _has_rows_for_changes(trace: Trace) -> bool:
+    """A regular series with an extra reading wherever it changes, which therefore times the change."""
+    changes = np.flatnonzero(trace.moves)
+    if not 0 < len(changes) < len(trace.moves) / 2 or (trace.spans[changes] == trace.spacing).all():
+        return False
+    is_off, steady = _is_off_beat(trace), np.ones(len(trace.moves) + 1, dtype=bool)
+    steady[changes] = steady[changes + 1] = False
+    return bool(is_off[changes].mean() > 0.6 and is_off[steady[:-1]].sum() < 0.1 * steady.sum())
+
+
+def _is_off_beat(trace: Trace) -> Flags:
+    beats = trace.spans / trace.spacing
+    return np.asarray(np.abs(beats - beats.round().clip(1)) > 0.05)

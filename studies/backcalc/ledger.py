@@ -1,0 +1,196 @@
+"""The plain water balance between each two readings, and how far it can be trusted."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from enum import IntEnum
+
+import numpy as np
+from numpy.typing import NDArray
+
+from nivogram.ingest.cleaning import Indices, Trace, runs, some
+from nivogram.model.errors import InputError
+from nivogram.model.track import Floats
+from nivogram.studies.backcalc.courses import Course
+from nivogram.studies.backcalc.record import Record
+from nivogram.studies.backcalc.zones import Balance
+
+
+class Basis(IntEnum):
+    """What a value rests on. Of two, the later one is the weaker."""
+
+    MEASURED = 0
+    SPARSE = 1
+    SWITCH = 2
+    GAP = 3
+    FAULT = 4
+    UNLOGGED = 5
+    FULL = 6
+    DRY = 7
+
+
+@dataclass(frozen=True, eq=False)
+class Guesses:
+    """The changes of one known flow whose times are guessed."""
+
+    name: str
+    #: Their places among the course's changes, and the intervals that they fall in.
+    changes: Indices
+    intervals: Indices
+    #: What the unknown flow's volume gains if a change comes at the start of its stretch and not half way.
+    gains: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Ledger:
+    """`times`, `stored` and `passed` hold for each reading, and the other arrays for each interval."""
+
+    times: Floats
+    stored: Floats
+    #: The unknown flow's volume since the first reading.
+    passed: Floats
+    #: The variance of an interval's volume, apart from the noise of the levels. Infinite if it says nothing.
+    variance: Floats
+    #: By how much the true volume may be less, and more.
+    less: Floats
+    more: Floats
+    basis: NDArray[np.int8]
+    guesses: tuple[Guesses, ...]
+
+
+def ledger_of(record: Record, balance: Balance, courses: Mapping[str, Course]) -> Ledger:
+    end = record.site.duration
+    stores = [record.stored(tank) for tank in balance.tanks]
+    times = _readings(record, balance, courses, stores)
+    blind = list(_blind_spells(record, balance, courses, stores))
+    guessed = {leg.name: _guessed(courses[leg.name]) for leg in balance.known}
+    hidden = [(starts, stops) for _, starts, stops in guessed.values()]
+    hidden += [(np.array([start]), np.array([stop])) for start, stop, _ in blind]
+    hidden += [(s.times[s.gaps], s.times[s.gaps + 1]) for s in stores[1:] + stores[:1] if len(stores) > 1]
+    times = _outside(times, hidden)
+    blind += [(0.0, times[0], Basis.UNLOGGED)] * bool(times[0] > 0)
+    blind += [(times[-1], end, Basis.UNLOGGED)] * bool(times[-1] < end)
+    if times[0] > 0 or times[-1] < end:
+        times = np.union1d(times, [0.0, end])
+    stored = sum(
+        (s.values if s.times is times else np.interp(times, s.times, s.values) for s in stores),
+        np.zeros(len(times)),
+    )
+    passed = stored * -balance.sign
+    for leg in balance.known:
+        passed += courses[leg.name].passed(times) * (balance.sign * leg.into(balance.places))
+    size = len(times) - 1
+    variance, slack, basis = np.zeros(size), np.zeros(size), np.zeros(size, dtype=np.int8)
+    for tank in balance.tanks:
+        for suspect in record.cleaned[record.gauge(tank) or ""].suspects:
+            at = _interval(times, (suspect.start + suspect.stop) / 2)
+            basis[at] = max(basis[at], Basis.GAP if suspect.why == "gap" else Basis.FAULT)
+    guesses = []
+    for name, (chosen, starts, stops) in guessed.items():
+        if (changes := courses[name].changes) is None:
+            continue
+        middles = (starts + stops) / 2
+        weight = balance.sign * sum(leg.into(balance.places) for leg in balance.known if leg.name == name)
+        steps = (changes.after - changes.before)[chosen] * courses[name].each.at(middles.clip(0))
+        guesses.append(
+            Guesses(name, chosen, at := _interval(times, middles), weight * steps * (stops - starts) / 2)
+        )
+        np.add.at(variance, at, guesses[-1].gains ** 2 / 3)
+        np.add.at(slack, at, np.abs(guesses[-1].gains))
+        np.maximum.at(basis, at, np.where(changes.gaps[chosen], Basis.UNLOGGED, Basis.SWITCH).astype(np.int8))
+    less, more = (slack.copy(), slack.copy()) if blind else (slack, slack)
+    for start, stop, why in blind:
+        at = _interval(times, (start + stop) / 2)
+        variance[at], basis[at] = np.inf, max(basis[at], why)
+        # Water that spills is counted as drawn, and water that a dry pump fails to take as having come in.
+        if why != (Basis.DRY if balance.sign > 0 else Basis.FULL):
+            less[at] = np.inf
+        if why != (Basis.FULL if balance.sign > 0 else Basis.DRY):
+            more[at] = np.inf
+    return Ledger(times, stored, passed - passed[0], variance, less, more, basis, tuple(guesses))
+
+
+def _interval(times: Floats, moments: Floats | float) -> Indices:
+    return np.asarray(np.clip(np.searchsorted(times, moments, "right") - 1, 0, len(times) - 2))
+
+
+def _readings(record: Record, balance: Balance, courses: Mapping[str, Course], stores: list[Trace]) -> Floats:
+    """The times at which to strike the balance: those of the slowest level, or else of the fastest meter."""
+    if stores:
+        times = max(stores, key=lambda trace: (round(np.log2(trace.spacing)), len(trace.times))).times
+        first, last = max(s.times[0] for s in stores), min(s.times[-1] for s in stores)
+    else:
+        meters = [trace for leg in balance.known if (trace := courses[leg.name].readings)]
+        if not meters:
+            what = "cannot be found: neither a level nor a flow is logged around it. Tag one."
+            raise record.site.error(what, balance.unknown.section, balance.unknown.name, "flow")
+        times = max(meters, key=lambda trace: len(trace.times)).times
+        first, last = 0.0, record.site.duration
+    if times[0] < first or times[-1] > last:
+        times = times[(times >= first) & (times <= last)]
+    if len(times) < 2:
+        raise InputError(
+            f"the readings that give {balance.unknown.name} have no time in common.", record.place
+        )
+    return times
+
+
+def _guessed(course: Course) -> tuple[Indices, Floats, Floats]:
+    if (changes := course.changes) is None:
+        return np.empty(0, dtype=np.intp), np.empty(0), np.empty(0)
+    chosen = np.flatnonzero(changes.guessed & (changes.after != changes.before) & (changes.stops > 0))
+    return chosen, changes.starts[chosen], changes.stops[chosen]
+
+
+def _outside(times: Floats, stretches: list[tuple[Floats, Floats]]) -> Floats:
+    """The times that are not well within any stretch, so that each stretch falls into one interval."""
+    if not stretches:
+        return times
+    starts, stops = (np.concatenate(ends) for ends in zip(*stretches, strict=True))
+    margin = np.minimum(0.05 * (stops - starts), 30)
+    first = np.maximum(np.searchsorted(times, starts + margin, "right"), 1)
+    last = np.minimum(np.searchsorted(times, stops - margin, "left"), len(times) - 1)
+    if not (within := last > first).any():
+        return times
+    depth = np.bincount(first[within], minlength=len(times)) - np.bincount(last[within], minlength=len(times))
+    return np.asarray(times[np.cumsum(depth) == 0])
+
+
+def _blind_spells(
+    record: Record, balance: Balance, courses: Mapping[str, Course], stores: list[Trace]
+) -> Iterator[tuple[float, float, Basis]]:
+    """The times in which a tank's level does not tell what went in and out."""
+    for name, stored in zip(balance.tanks, stores, strict=True):
+        tank = record.site.tanks[name]
+        for suspect in record.cleaned[record.gauge(name) or ""].suspects:
+            if suspect.why == "jump":
+                yield suspect.start, suspect.stop, Basis.FAULT
+        unmetered = [leg.into(balance.places) for leg in balance.known if not courses[leg.name].is_metered]
+        is_throttled = tank.inlet_valve or record.site.network is not None
+        if f"{name}.overflow" not in record.raw and not (is_throttled and max(unmetered, default=0) <= 0):
+            for start, stop in _held_at(stored, 1, tank.capacity, tank.capacity):
+                yield start, stop, Basis.FULL
+        if min(unmetered, default=0) < 0:
+            for start, stop in _held_at(stored, -1, tank.dead_volume, tank.capacity):
+                yield start, stop, Basis.DRY
+
+
+def _held_at(stored: Trace, way: int, limit: float, capacity: float) -> Iterator[tuple[float, float]]:
+    """The spells in which a tank rests against its top or its bottom, with the intervals that lead to them.
+
+    A gauge's zero is seldom exact, so the limit is the furthest that it reads, if that is near the stated one.
+    """
+    furthest = way * (stored.values.max() if way > 0 else stored.values.min())
+    if abs(furthest - way * limit) > 0.05 * capacity:
+        return
+    values = way * stored.values
+    near = np.flatnonzero(values[:-2] > furthest - 0.03 * capacity)
+    bends = np.abs(values[near + 2] - 2 * values[near + 1] + values[near])
+    noise = min(0.6 * float(np.median(some(bends))), 0.005 * capacity) if len(near) > 5 else 0.0
+    band = 7 * noise + 1e-9 * capacity
+    # A level that only turns there passes through the band in a few readings.
+    least = max(2, 4 * band / stored.brisk)
+    for first, last in runs(np.flatnonzero(values >= furthest - band)):
+        if last - first + 1 >= least:
+            yield stored.times[max(first - 1, 0)], stored.times[min(last + 1, len(values) - 1)]

@@ -1,0 +1,111 @@
+"""Says where a log was doubtful and what was done about it: as events, and as warnings."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from nivogram.model.calendar import say_duration
+from nivogram.model.errors import listed
+from nivogram.model.series import split_name
+from nivogram.studies.backcalc.analysis import Analysis
+from nivogram.studies.backcalc.estimate import Estimate
+from nivogram.studies.backcalc.ledger import Basis
+
+REASONS = {
+    Basis.SPARSE: "the readings are further apart than the step",
+    Basis.SWITCH: "a pump switched between two readings",
+    Basis.GAP: "the level has a gap",
+    Basis.FAULT: "the level was faulty",
+    Basis.UNLOGGED: "a level or a known flow was not logged",
+    Basis.FULL: "the tank was full",
+    Basis.DRY: "the tank was dry",
+}
+_FAULTS = {
+    "sentinel": "error code",
+    "out of range": "impossible value",
+    "spike": "spike",
+    "frozen": "frozen spell",
+    "jump": "jump",
+    "gap": "gap",
+}
+
+
+def events_of(analysis: Analysis, others: list[tuple[float, float, str, str, str]]) -> pd.DataFrame:
+    """Each suspect stretch of a series and each stretch of a flow that is not measured, with its end."""
+    rows = list(others)
+    for series, cleaned in analysis.record.cleaned.items():
+        for suspect in cleaned.suspects:
+            left_out = f": {_counted(suspect.readings, 'reading')} left out" * bool(suspect.readings)
+            rows.append((suspect.start, suspect.stop, split_name(series)[0], suspect.why, series + left_out))
+    for found in analysis.estimates:
+        rows += [(start, stop, found.name, mark, REASONS[why]) for start, stop, mark, why in _spells(found)]
+    table = pd.DataFrame(rows, columns=["time", "until", "element", "event", "detail"])
+    table = table.sort_values("time", kind="stable", ignore_index=True)
+    for column in ("time", "until"):
+        table[column] = analysis.record.site.calendar.index(table[column].to_numpy(dtype=float))
+    return table[["time", "element", "event", "detail", "until"]]
+
+
+def _spells(found: Estimate) -> Iterator[tuple[float, float, str, Basis]]:
+    is_missing = np.isnan(found.flows)
+    starts = np.flatnonzero(np.diff(2 * found.basis + is_missing, prepend=-1))
+    edges = found.cells.edges[np.append(starts, len(is_missing))]
+    for place in np.flatnonzero(found.basis[starts]):
+        mark = "missing" if is_missing[starts[place]] else "estimated"
+        yield edges[place], edges[place + 1], mark, Basis(found.basis[starts[place]])
+
+
+def warnings_of(analysis: Analysis) -> Iterator[str]:
+    record = analysis.record
+    yield from record.notes
+    for series, cleaned in record.cleaned.items():
+        if counts := Counter(_FAULTS[suspect.why] for suspect in cleaned.suspects):
+            faults = listed(_counted(count, fault) for fault, count in counts.items())
+            readings = sum(suspect.readings for suspect in cleaned.suspects)
+            yield f"{series} has {faults}." + f" Left out: {_counted(readings, 'reading')}." * bool(readings)
+    for found in analysis.estimates:
+        yield from _unmeasured(analysis, found)
+        yield from _too_seldom(analysis, found)
+    for name, course in analysis.courses.items():
+        if course.source == "level control":
+            yield f"The runs of {name} are not logged. They are inferred from the level that controls it."
+    for name, rating in analysis.rated.items():
+        yield (
+            f"The flow of {name} is not given. From the bends of the level at {len(rating.times)} switches it "
+            f"is taken as {1000 * rating.flow:.4g} l/s a unit, give or take {1000 * rating.error:.2g}."
+        )
+
+
+def _unmeasured(analysis: Analysis, found: Estimate) -> Iterator[str]:
+    site = analysis.record.site
+    spells = [spell for spell in _spells(found) if spell[3] > Basis.SWITCH]
+    for mark in ("missing", "estimated"):
+        chosen = [spell for spell in spells if spell[2] == mark]
+        lasting = sum(stop - start for start, stop, _, _ in chosen)
+        if lasting < site.step / 10:
+            continue
+        why = listed(dict.fromkeys(REASONS[spell[3]] for spell in chosen), "or")
+        what = f"{found.name} is {mark} for {say_duration(lasting)}, first at {site.calendar.say(chosen[0][0])}, where {why}."
+        if mark == "missing":
+            what += f" Gaps of over {say_duration(site.backcalc.longest_gap)} are left out of totals and coefficients."
+        yield what
+
+
+def _too_seldom(analysis: Analysis, found: Estimate) -> Iterator[str]:
+    """A pump that can cross the whole range of its tank between two readings may have run unseen."""
+    ledger = found.ledger
+    for guesses in ledger.guesses if found.balance.tanks else ():
+        switches = guesses.gains[ledger.basis[guesses.intervals] == Basis.SWITCH]
+        if len(switches) and 2 * np.median(np.abs(switches)) > 2 * np.ptp(ledger.stored):
+            yield (
+                f"{guesses.name} can run and rest between two readings, so {found.name} is only a rough guess. "
+                "Log more often, or log each switch."
+            )
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
