@@ -12,7 +12,7 @@ import pandas as pd
 
 from nivogram.ingest.options import LogOptions
 from nivogram.ingest.reading import names, tables
-from nivogram.ingest.reading.grid import Grid, Integers, quoted
+from nivogram.ingest.reading.grid import MAX_CELLS, Grid, Integers, quoted
 from nivogram.ingest.reading.instants import Clock, anchor
 from nivogram.ingest.reading.merging import Trace, joined
 from nivogram.ingest.reading.tables import Source
@@ -23,7 +23,6 @@ from nivogram.model.site import DEFAULT_START, Site
 
 __all__ = ["Content", "Log", "LogOptions", "Source", "read_log", "read_site_log"]
 
-MAX_TABLE_CELLS = 200_000_000
 MAX_NOTES = 20
 
 
@@ -52,10 +51,10 @@ class Log:
     def table(self) -> pd.DataFrame:
         """All columns side by side, with NaN where one has no sample. Prefer `column` for a long log."""
         index = self.times
-        if len(index) * len(self.names) > MAX_TABLE_CELLS:
+        if len(index) * len(self.names) > MAX_CELLS:
             raise InputError(
                 f"has {len(self.names):,} series at {len(index):,} different times, over the limit of "
-                f"{MAX_TABLE_CELLS:,} cells in one table. Export fewer tags, or at common times.",
+                f"{MAX_CELLS:,} cells in one table. Export fewer tags, or at common times.",
                 self.place,
             )
         return pd.DataFrame(

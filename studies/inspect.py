@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 
 from nivogram.ingest import cleaning, proposals
-from nivogram.ingest.log import MAX_TABLE_CELLS, Log, LogOptions, Source, read_log
+from nivogram.ingest.log import Log, LogOptions, Source, read_log
+from nivogram.ingest.reading.grid import MAX_CELLS
 from nivogram.model.result import Result
 from nivogram.model.series import QUANTITIES
 
@@ -35,7 +36,7 @@ def inspect(log: Source, *, timezone: str = "UTC", options: LogOptions | None = 
         "text_columns": [name for name in read.samples if name not in columns],
         "tags": _tags(columns),
     }
-    fits = len(read.times) * len(columns) <= MAX_TABLE_CELLS // 10
+    fits = len(read.times) * len(columns) <= MAX_CELLS // 10
     return Result("inspect", summary, read.table if fits else pd.DataFrame(index=read.times))
 
 
@@ -60,7 +61,7 @@ def _column(log: Log, name: str) -> dict[str, Any]:
         return about
     quantity = proposals.quantity_of(name, unit, values)
     seconds = values.index.to_numpy("datetime64[ns]").view(np.int64) / 1e9
-    trace = cleaning.Trace(seconds, values.to_numpy())
+    trace = cleaning.Trace(seconds, values.to_numpy(np.float64))
     kind = "state" if proposals.is_meter(unit, values) else _KINDS.get(quantity, "state")
     found = cleaning.clean(trace, kind).suspects
     gaps = sorted((one for one in found if one.why == "gap"), key=lambda gap: gap.start - gap.stop)

@@ -15,13 +15,25 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
-from nivogram.ingest.reading.grid import TEXT, Grid, check_width, counted, filled, quoted, trimmed
+from nivogram.ingest.reading.grid import (
+    MAX_CELLS,
+    TEXT,
+    Grid,
+    Integers,
+    check_width,
+    counted,
+    filled,
+    quoted,
+    trimmed,
+)
 from nivogram.ingest.reading.layout import HEAD_ROWS, Layout, is_time, lay_out
 from nivogram.ingest.reading.numbers import is_number
 from nivogram.model.errors import InputError, Place
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _HEAD_BYTES = 2**22
+#: Rows with another number of cells than the rest are read one by one.
+MAX_RAGGED_ROWS = 1_000_000
 _LINE = re.compile(rb"[^\r\n]*(?:\r+\n|\r|\n)|[^\r\n]+")
 #: What parts the cells of an aligned table: wide gaps, gaps other than those inside a time or before a
 #: unit, or any gap.
@@ -121,6 +133,8 @@ def _grid(data: bytes, separator: str, file: str, form: str, aligned: bool = Fal
         return None
     width = Counter(len(row) for row, _ in head[layout.first :] if any(row)).most_common(1)[0][0]
     check_width(max(width, len(layout.names)), Place(file))
+    if len(data) * width > MAX_CELLS and width * max(map(data.count, (b"\n", b"\r"))) > MAX_CELLS:
+        raise InputError(f"has more than the limit of {MAX_CELLS:,} cells. Export less.", Place(file))
     above = head[layout.first - 1][1] if layout.first else 0
     start = sum(len(line[0]) for line in islice(_LINE.finditer(data), above))
     body = pa.py_buffer(data)[start:]
@@ -138,13 +152,13 @@ def _grid(data: bytes, separator: str, file: str, form: str, aligned: bool = Fal
 
 def _parse(
     body: pa.Buffer, separator: str, width: int, place: Place
-) -> tuple[list[pa.Array], np.typing.NDArray[np.int64], dict[int, str]]:
+) -> tuple[list[pa.Array], Integers, dict[int, str]]:
     """The columns of the rows that have `width` cells, their numbers, and the text of the other rows."""
     ragged: dict[int, str] = {}
 
     def keep_apart(row: pyarrow.csv.InvalidRow) -> str:
         ragged[row.number] = row.text
-        return "skip"
+        return "skip" if len(ragged) <= MAX_RAGGED_ROWS else "error"
 
     names = [str(i) for i in range(width)]
     try:
@@ -161,7 +175,10 @@ def _parse(
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, TEXT), check_utf8=False),
         )
     except pa.ArrowInvalid:
-        raise InputError("has a quote that is never closed, or a line without end. Mend it.", place) from None
+        what = "a quote that is never closed, or a line without end"
+        if len(ragged) > MAX_RAGGED_ROWS:
+            what = f"over {MAX_RAGGED_ROWS:,} rows with another number of cells than the first"
+        raise InputError(f"has {what}. Mend it, or export it again.", place) from None
     numbers = np.delete(np.arange(1, len(table) + len(ragged) + 1), np.array(list(ragged), int) - 1)
     return [trimmed(column.combine_chunks()) for column in table.columns], numbers, ragged
 

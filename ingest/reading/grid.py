@@ -20,6 +20,7 @@ Integers = NDArray[np.integer[Any]]
 
 TEXT = pa.large_string()
 MAX_COLUMNS = 20_000
+MAX_CELLS = 200_000_000
 
 
 @dataclass(frozen=True)

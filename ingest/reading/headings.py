@@ -14,9 +14,7 @@ _BARE = re.compile(
     r"%|[mc]?m|ft|m[3³]|k[wW]h?|bar|psi|kPa|lps|gpm|mgd|cfs|s|ms|sec|min|h|(?:[lL]|m[3³]|Ml|ML|mg|gal|ft3|m)/\w+"
 )
 _RUN_TOGETHER = re.compile(r"(.+?)[_ ](m3|l|mg)_?(h|d|s|l)", re.IGNORECASE)
-_OTHER_UNITS = frozenset(
-    {"hz", "v", "kv", "ma", "ntu", "ph", "°f", "-", "kva", "kvar", "us/cm", "µs/cm", "1"}
-)
+_OTHER_UNITS = frozenset({"hz", "v", "kv", "ma", "ntu", "ph", "°f", "-", "kva", "kvar", "us/cm", "µs/cm"})
 
 
 @lru_cache(maxsize=4096)
@@ -28,6 +26,8 @@ def is_unit(text: str) -> bool:
 def looks_like_unit(text: str) -> bool:
     """Whether a cell belongs in a row of units, be it one that we cannot convert."""
     text = unbracketed(text)
+    if text.isdigit():
+        return False
     per = len(text) <= 12 and re.search(r"[^\W\d]3?/\w", text)
     return text.casefold() in _OTHER_UNITS or bool(per) or is_unit(text)
 

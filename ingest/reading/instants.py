@@ -13,13 +13,15 @@ from nivogram.ingest.reading import date_order, words
 from nivogram.ingest.reading.grid import Flags, Grid, Integers, counted, filled, quoted
 from nivogram.ingest.reading.layout import is_time
 from nivogram.ingest.reading.numbers import is_number
-from nivogram.ingest.reading.stamps import DAY, LOCAL, MINUTE, Stamps, WrittenDate
+from nivogram.ingest.reading.stamps import DAY, HOUR, LOCAL, MINUTE, Stamps, WrittenDate
 from nivogram.ingest.reading.time_columns import Timeline
 from nivogram.ingest.reading.zones import localise, zone_stated
 from nivogram.model.errors import InputError, listed
 
 #: The share of rows whose time may be garbled before the whole column is in doubt.
 MOST_GARBLED = 0.01
+_LONGEST_FOOTER = 30
+_MOST_REMARKS = 100_000
 _YEAR = 365 * DAY
 
 
@@ -46,7 +48,7 @@ def date_orders(tables: Sequence[tuple[Grid, Timeline]], notes: list[str]) -> li
     }
     doubtful = [table for table, orders in zip(tables, possible, strict=True) if len(orders) > 1]
     dates = [date for _, line in doubtful for date in line.stamps.dates]
-    several = any((line.stamps.clock[line.stamps.read] % DAY).std() > 0 for _, line in doubtful)
+    several = any(len(pd.unique(line.stamps.clock[line.stamps.read])) > 1 for _, line in doubtful)
     verdict = date_order.decide(dates, several)
     if len(proven) == 1 and proven <= set(shared):
         verdict = date_order.Verdict(tuple(proven))
@@ -124,7 +126,8 @@ def account_for_untimed(grid: Grid, line: Timeline, read: Flags, others: Sequenc
     rows = rows[np.any([filled(grid.columns[i].take(rows)) for i in (*line.columns, *others)], axis=0)]
     last = np.flatnonzero(read).max(initial=-1)
     allowed = MOST_GARBLED * len(read)
-    remarks, garbled = [], []
+    remarks: list[tuple[int, str]] = []
+    garbled = []
     for row in rows.tolist():
         cells = grid.row(row)
         time = " ".join(filter(None, (cells[i] for i in line.columns)))
@@ -132,9 +135,13 @@ def account_for_untimed(grid: Grid, line: Timeline, read: Flags, others: Sequenc
             continue
         has_values = any(is_number(cells[i]) for i in others)
         # Below the data come totals and remarks, but also a second export whose dates we cannot read.
-        footer = last >= 0 and row > last and len(remarks) < 30 and not time[:1].isdigit()
-        if footer or not (time[:1].isdigit() or is_time(time) or (has_values and not time) or last < 0):
+        footer = last >= 0 and row > last and len(remarks) < _LONGEST_FOOTER and not time[:1].isdigit()
+        subtotal = len(line.columns) > 1 and cells[line.columns[-1]].isalpha()
+        meant_as_data = time[:1].isdigit() or is_time(time) or (has_values and not time) or last < 0
+        if footer or subtotal or not meant_as_data:
             remarks.append((row, " ".join(filter(None, cells))))
+            if len(remarks) > min(_LONGEST_FOOTER + len(read) / 5, _MOST_REMARKS):
+                raise _unreadable(grid, line, *remarks[0])
             continue
         garbled.append((row, time))
         if len(garbled) > allowed:
@@ -183,6 +190,7 @@ def instants_of(
     start = clock.start
     if line.kind == "elapsed":
         return wall + start.as_unit("ns").value, []
+    _check_halves(grid, wall, series)
     notes = []
     if line.kind == "clock":
         midnight = start.tz_localize(None).normalize()
@@ -193,7 +201,7 @@ def instants_of(
         )
     local = offset == LOCAL
     stated = pd.unique(offset[~local])
-    if len(stated) > 4 or (np.abs(stated) > 14 * 60).any():
+    if len(stated) > (4 if line.kind == "dated" else 1) or (np.abs(stated) > 14 * 60).any():
         raise InputError(
             f"{quoted(grid.names[line.columns[0]])} holds periods, or offsets that no zone has. "
             "Give each row one time.",
@@ -210,6 +218,19 @@ def instants_of(
         if stated.size:
             notes.append(f"Only some times in {grid.file} state their zone. The others are taken as {zone}.")
     return instants, notes
+
+
+def _check_halves(grid: Grid, wall: Integers, series: Integers) -> None:
+    """Sorting a twelve-hour clock that has lost its AM and PM would put the afternoon before the morning."""
+    some = wall[:5000]
+    hours = some % DAY // HOUR
+    noons = np.flatnonzero((hours[:-1] == 12) & (hours[1:] == 1) & (np.diff(some) < 0))
+    noons = noons[series[noons] == series[noons + 1]]
+    if noons.size and hours.min() == 1 and hours.max() == 12:
+        raise InputError(
+            "the clock goes from 12 to 1 within one day. Export the times with AM and PM, or in 24 hours.",
+            grid.place(noons[0] + 1),
+        )
 
 
 def _days_passed(clock: Integers, series: Integers) -> Integers:

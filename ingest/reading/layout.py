@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import accumulate
 
@@ -16,6 +16,9 @@ from nivogram.ingest.reading.spelling import spelled
 Row = Sequence[str]
 #: How many rows are studied. The data must begin within them.
 HEAD_ROWS = 400
+_HEADER_ROWS = 8
+#: The "unit" of a time, such as dd.mm.yyyy.
+_FORMAT = re.compile(r"^[(\[]|^(?:dd?|mm?|yy|yyyy|hh?|tt)[-./:](?:dd?|mm?)\b", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,7 @@ def lay_out(rows: Sequence[Row]) -> Layout | None:
     header = [" ".join(cell.split()) for cell in above[at]]
     header[0] = header[0].lstrip("#\ufeff ")
     names = distinct(header, above[at - 1] if at else ())
-    beside = [*above[at + 1 :], *above[max(at - 1, 0) : at]]
+    beside = [*above[at + 1 :], *(row for row in above[:at][-_HEADER_ROWS:] if len(row) >= len(header))]
     given = [*next((row for row in beside if _is_units_row(row, column)), ()), *[""] * len(names)]
     units = tuple(
         unbracketed(unit).strip("-") or split_heading(name)[1]
@@ -60,7 +63,8 @@ def lay_out(rows: Sequence[Row]) -> Layout | None:
 def distinct(header: Row, over: Row = ()) -> tuple[str, ...]:
     """A name for every column. Those that share one are told apart by the row above, or else by number."""
     # A merged cell leaves its neighbours empty.
-    groups = accumulate([*over, *[""] * len(header)], lambda left, cell: cell or left)
+    cells: list[str] = [*over, *[""] * len(header)]
+    groups: Iterable[str] = accumulate(cells, lambda left, cell: cell or left)
     counts = Counter(header)
     names = [
         f"{group} {name}".strip() if name and counts[name] > 1 else name
@@ -75,6 +79,8 @@ def distinct(header: Row, over: Row = ()) -> tuple[str, ...]:
 
 def _key_column(rows: Sequence[Row]) -> tuple[int, Callable[[str], bool]] | None:
     """The column that tells data from the rest: the fullest one of times, or else of numbers."""
+    rows = [row for row in rows if any(row)]
+    rows = rows[:: -1 - len(rows) // 50]
     width = min(max(map(len, rows), default=0), 30)
 
     def fullest(fits: Callable[[str], bool]) -> tuple[int, int]:
@@ -96,24 +102,31 @@ def _first_data_row(rows: Sequence[Row], data: list[bool]) -> int:
     for i in reversed([i for i in filled if i < first]):
         if data[i] and _count(rows[i]) >= min(2, _count(rows[first])):
             first = i
+        elif rows[i] in rows[:i]:
+            continue  # a header may come again on each page
         elif 2 * _count(rows[i]) > _count(rows[first]) and not any(map(is_number, rows[i])):
-            if rows[i] not in rows[:i]:  # a header may come again on each page
-                break
+            break
     return first
 
 
 def _header_row(above: Sequence[Row], column: int, data: Row) -> int | None:
-    """Of the last rows above the data, the one that names the time, or else the lowest of the full ones."""
-    near = range(len(above) - 1, max(len(above) - 9, -1), -1)
+    """Of the last rows above the data: that of the tags, the one naming the time, or the lowest full one."""
+    near = range(len(above) - 1, max(len(above) - _HEADER_ROWS, 0) - 1, -1)
     fullest = max((_count(above[i]) for i in near), default=0)
     if not fullest or (fullest == 1 and _count(data) > 2):
         return None
     full = [i for i in near if 2 * _count(above[i]) >= fullest and len(above[i]) >= min(len(data), 2)]
     wordy = [i for i in full if not _is_units_row(above[i], column) or i == full[-1]]
-    named = [i for i in wordy if _count(above[i]) > 1 and _names_the_time(above[i], column)]
     # An index written without a name leaves the header one cell short.
     complete = [i for i in wordy if _count(above[i]) >= fullest - 1]
-    return next(iter(named or complete or wordy or near))
+    tags = [i for i in complete if fullest > 2 and _label(above[i], column) in ("tag", "tagname")]
+    times = [i for i, cell in enumerate(data[:30]) if i == column or is_time(cell)]
+    named = [i for i in wordy if _count(above[i]) > 1 and any(_names_the_time(above[i], j) for j in times)]
+    return next(iter(tags or named or complete or wordy or near))
+
+
+def _label(row: Row, column: int) -> str:
+    return words.squeezed(row[column]) if column < len(row) else ""
 
 
 def _names_the_time(row: Row, column: int) -> bool:
@@ -122,13 +135,17 @@ def _names_the_time(row: Row, column: int) -> bool:
 
 
 def _is_units_row(row: Row, column: int) -> bool:
-    """A row that names the time is a header, even where its other names are H and m."""
-    cells = [cell for i, cell in enumerate(row) if cell and i != column and "yy" not in cell.lower()]
-    cells = [cell for cell in cells if not re.match(r"\W?(hh|tt)\W", cell.lower())]
-    if _names_the_time(row, column) and row[column] not in ("TS", "UTC"):
+    """Above the time it has no name, so that a header whose other names are H and m is not one."""
+    label = _label(row, column)
+    if label in words.UNIT:
+        return True
+    if label not in ("", "ts", "utc") and not (_FORMAT.search(row[column]) or looks_like_unit(row[column])):
         return False
+    cells = [
+        cell for i, cell in enumerate(row) if cell and i != column and not _FORMAT.match(unbracketed(cell))
+    ]
     known = sum(cell != unbracketed(cell) or looks_like_unit(cell) for cell in cells)
-    return bool(cells) and 3 * known >= len(cells)
+    return bool(cells) and 3 * known >= len(cells) and label != "t"
 
 
 def _count(row: Row) -> int:

@@ -57,7 +57,7 @@ class Order:
         values = values[self.rows]
         if self.last is None:
             return values, self.times[:0]
-        instant = np.cumsum(self.last) - self.last
+        instant: Integers = np.cumsum(self.last) - self.last
         given = ~np.isnan(values)
         instant, values = instant[given], values[given]
         final = np.append(np.diff(instant) > 0, True)[: len(instant)]
@@ -75,7 +75,7 @@ def in_order(traces: Sequence[Trace], zone: tzinfo, notes: list[str]) -> list[Tr
         values, clashes = order.apply(trace.values)
         done.append(replace(trace, times=order.times, values=values))
         # A row number differs wherever a row is repeated, and contradicts nothing.
-        if clashes.size and not (np.abs(np.diff(trace.values)) == 1).all():
+        if clashes.size and not _is_row_number(trace.values):
             contradicted[trace.name] = clashes
             if len(clashes) > max(3, MOST_CONTRADICTED * len(trace.times)):
                 raise _contradiction(trace, clashes, zone)
@@ -86,6 +86,11 @@ def in_order(traces: Sequence[Trace], zone: tzinfo, notes: list[str]) -> list[Tr
     elif repeated:
         notes.append(f"Merged {counted(repeated, 'row')} of {file} into others with the same time.")
     return done
+
+
+def _is_row_number(values: Floats) -> bool:
+    steps = np.diff(values)
+    return len(steps) > 2 and abs(steps[0]) == 1 and bool((steps == steps[0]).all())
 
 
 def _contradiction(trace: Trace, clashes: Integers, zone: tzinfo) -> InputError:

@@ -104,7 +104,8 @@ class NumberReader:
     @classmethod
     def of(cls, grid: Grid, decimal: str | None) -> NumberReader:
         texts = (column for column in grid.columns[:200] if is_text(column))
-        proven = _proven(cell for column in texts for cell in sample(column, 100))
+        cells = [cell for column in texts for cell in sample(column, 100)]
+        proven = _proven(cells) if grid.separator == ";" or "," in "".join(cells) else {"."}
         return cls(grid, MARKS[decimal] if decimal else None, proven.pop() if len(proven) == 1 else None)
 
     def read(self, name: str, column: pa.Array, rows: Integers | None = None) -> Numbers:
@@ -132,6 +133,8 @@ class NumberReader:
         if self.given:
             return self.given, ()
         cells = sample(column)
+        if self.usual == "." and "," not in "".join(cells):
+            return ".", ()
         proven = _proven(cells)
         doubtful = [cell for cell in cells if (found := figure(cell)) and found.doubtful]
         if len(proven) == 1 or not doubtful:
@@ -198,7 +201,7 @@ def _read_the_rest(
     read = np.array([_value(one, mark, unit) for one in figures], float)
     values[rows] = read[codes]
     order = np.split(rows[np.argsort(codes, kind="stable")], np.cumsum(counts)[:-1])
-    found = {
+    found: dict[str, Integers] = {
         cell: order[code]
         for code, cell in enumerate(cells)
         if math.isnan(read[code]) and words.fold(cell) not in words.EMPTY

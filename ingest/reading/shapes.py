@@ -12,10 +12,20 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from nivogram.ingest.reading import quality, words
-from nivogram.ingest.reading.grid import TEXT, Grid, Integers, as_text, check_width, groups_of, quoted, sample
+from nivogram.ingest.reading.grid import (
+    TEXT,
+    Flags,
+    Grid,
+    Integers,
+    as_text,
+    check_width,
+    groups_of,
+    quoted,
+    sample,
+)
 from nivogram.ingest.reading.headings import conversion, split_heading, unbracketed
 from nivogram.ingest.reading.numbers import NumberReader, Numbers
-from nivogram.ingest.reading.time_columns import holds
+from nivogram.ingest.reading.time_columns import Holds, holds
 from nivogram.model.errors import InputError
 
 #: Stands among a series' words where a quality column rejected the value.
@@ -52,16 +62,32 @@ def shape_of(grid: Grid, columns: Sequence[int], wall: Integers) -> Shape:
     rest = [i for i in columns if i != unit and kinds[i] not in ("dates", "clocks")]
     rest = [i for i in rest if names[i] not in words.ZONE or kinds[i] == "numbers"]
     rest = [i for i in rest if kinds[i] != "nothing" or not grid.names[i].startswith("column ")]
-    valued = sorted((i for i in rest if names[i] in words.VALUE), key=lambda i: names[i] == "state")[:1]
+    valued = _value_column({i: (names[i], kinds[i]) for i in rest})
     free = [i for i in rest if i not in valued and not quality.is_quality(grid, i, bool(valued))]
     tags = _tag_columns(grid, [i for i in free if kinds[i] == "text" or names[i] in words.TAG], wall)
+    texts = [i for i in free if kinds[i] == "text"]
     if valued and not tags:
-        tags = [i for i in free if names[i] in words.TAG - {"id"} and kinds[i] == "text"][:1]
+        tags = [i for i in texts if names[i] in words.TAG - {"id"}][:1]
+    if not tags and len(numeric := [i for i in [*valued, *free] if kinds[i] == "numbers"]) == 1:
+        tags = [i for i in texts if i < numeric[0] and _take_turns(grid.columns[i], wall)][:1]
     qualities = [i for i in rest if i not in valued and quality.is_quality(grid, i, bool(tags))]
     values = [i for i in rest if i not in tags and i not in qualities]
+    if not values:  # a lone Status is the value
+        values, qualities = qualities, []
     if tags:
         values = valued or [i for i in values if kinds[i] == "numbers"] or values
     return Shape(tuple(values), tuple(tags), tuple(qualities), unit)
+
+
+def _value_column(columns: dict[int, tuple[str, Holds]]) -> list[int]:
+    """The one column named like a long table's value. Beside other numbers, a State or a V is not that."""
+    numeric = {i for i, (_, kind) in columns.items() if kind == "numbers"}
+    named = [
+        i
+        for i, (name, _) in columns.items()
+        if name in words.VALUE and (name not in ("state", "v") or numeric <= {i})
+    ]
+    return sorted(named, key=lambda i: i not in numeric)[:1]
 
 
 def _tag_columns(grid: Grid, candidates: list[int], wall: Integers) -> list[int]:
@@ -84,9 +110,20 @@ def _tag_columns(grid: Grid, candidates: list[int], wall: Integers) -> list[int]
     return sorted(tags)
 
 
+def _take_turns(column: pa.Array, wall: Integers) -> bool:
+    """Whether a few labels alternate, or each has a run of time of its own, as tags do and modes do not."""
+    if not _could_be_tags(column):
+        return False
+    codes = column.dictionary_encode().indices.fill_null(-1).to_numpy()
+    changes, labels = np.diff(codes) != 0, codes.max() + 1
+    starts_again = np.sign(np.diff(wall)[changes]) == -np.sign(np.sign(np.diff(wall)).sum())
+    return bool(1 < labels <= len(codes) / 3 and (changes.mean() > 0.3 or starts_again.mean() > 0.5))
+
+
 def _could_be_tags(column: pa.Array) -> bool:
     cells = sample(column, 200)
-    states = all(words.fold(cell) in words.STATES for cell in cells)
+    folded = set(map(words.fold, cells))
+    states = folded <= words.STATES.keys() or (len(folded) > 4 and folded <= words.FILLERS)  # or weekdays
     running_number = len(set(cells)) == len(cells) and all(cell.isdigit() for cell in cells)
     return column.null_count < 0.1 * len(column) and not states and not running_number
 
@@ -112,7 +149,7 @@ def extracts(
     grid: Grid, shape: Shape, tags: dict[str, Integers], reader: NumberReader, notes: list[str]
 ) -> Iterator[Extract]:
     """Every series of a table, without the values that its quality columns reject."""
-    rejected = {}
+    rejected: dict[int, Flags] = {}
     for i in shape.qualities:
         bad, assumed = quality.bad_rows(grid, i)
         notes += assumed

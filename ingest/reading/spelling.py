@@ -68,7 +68,7 @@ def spelling_of(shape: str) -> Spelling | None:
         elif word in words.MONTHS and not found.month:
             found = replace(found, month=words.MONTHS[word])
             numbers.append(NOWHERE)
-        elif word in words.HALVES and (word != "a" or token[0].isascii()):
+        elif word in words.HALVES and _is_half(token, shape):
             found = replace(found, half=words.HALVES[word])
         elif word in words.OFFSETS or re.fullmatch("[A-Z]{1,3}[SD]T", token[0]):
             found = replace(found, zone=word)
@@ -76,6 +76,13 @@ def spelling_of(shape: str) -> Spelling | None:
             return None
     whole = _place(numbers, found, rest)
     return _in_bytes(whole, shape) if whole else None
+
+
+def _is_half(token: re.Match[str], shape: str) -> bool:
+    """Whether a word is the AM or PM of a clock, and not the start of a name such as P1."""
+    if not token[0].isascii():
+        return len(token[0]) > 1
+    return "0" in shape[: token.start()] and (len(token[0]) > 1 or ":" in shape or "m" in shape.lower())
 
 
 def _take_offset(shape: str) -> tuple[str, Spelling]:
@@ -122,6 +129,8 @@ def _orders(date: list[Span], shape: str) -> tuple[str, ...]:
         return ("ymd",)
     if not re.fullmatch("[12][12][24]", widths) or not all(map(_DATE_MARK.fullmatch, marks)):
         return ()
+    if widths[2] == "2" and len(marks[0]) < len(marks[1]):
+        return ()  # 01.06. 12.30 has an hour, and no year
     if "." in marks[0]:
         return ("dmy",)
     return ("dmy", "mdy", "ymd") if widths == "222" else ("dmy", "mdy")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Literal
@@ -12,8 +11,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from nivogram.ingest.reading import words
-from nivogram.ingest.reading.grid import TEXT, Floats, Grid, Integers, as_text, filled, quoted, sample
+from nivogram.ingest.reading import counts, words
+from nivogram.ingest.reading.grid import TEXT, Floats, Grid, as_text, filled, quoted, sample
 from nivogram.ingest.reading.headings import split_heading
 from nivogram.ingest.reading.numbers import NumberReader, is_number
 from nivogram.ingest.reading.spelling import spelled
@@ -23,10 +22,6 @@ from nivogram.model.errors import InputError, suggest
 
 Holds = Literal["dates", "clocks", "numbers", "text", "nothing"]
 
-#: The seconds since 1970 of 1990 and of 2100, and the Excel serials of 1982 and of 2100.
-_EPOCHS = (631e6, 4103e6)
-_SERIALS = (30_000, 73_050)
-_SERIAL_OF_1970 = 25_569
 _PARTS = ("year", "month", "day", "hour", "minute", "second")
 
 
@@ -83,8 +78,8 @@ class TimeFinder:
             return [max(found, key=_variety) if found[1:] else found[0]]
         named = [i for i in range(len(kinds)) if self._says(i, words.TIME)]
         clocks = [i for i, kind in enumerate(kinds) if kind == "clocks"]
-        counts = (self._counted(i, kinds) for i in dict.fromkeys([*named, 0]) if kinds[i] == "numbers")
-        line = self._in_parts() or next((one for one in counts if one and one.kind == "dated"), None)
+        numeric = (self._counted(i, kinds) for i in dict.fromkeys([*named, 0]) if kinds[i] == "numbers")
+        line = self._in_parts() or next((one for one in numeric if one and one.kind == "dated"), None)
         if not line and clocks:
             line = self._clock_only(next((i for i in clocks if i in named), clocks[0]))
         line = line or next(
@@ -110,6 +105,9 @@ class TimeFinder:
             return False
         return not vocabulary.isdisjoint(said[:1] if len(said) == 1 else (w for w in said if len(w) > 2))
 
+    def _values(self, i: int) -> Floats:
+        return self.numbers.read(self.grid.names[i], self.grid.columns[i]).values
+
     def _stamps(self, i: int) -> Stamps:
         column = self.grid.columns[i]
         if pa.types.is_timestamp(column.type) or pa.types.is_duration(column.type):
@@ -118,11 +116,16 @@ class TimeFinder:
             read = filled(column) & (np.abs(seconds) < 7 * 10**18 // size)
             return Stamps.counted(seconds * size, read, 0 if getattr(column.type, "tz", None) else LOCAL)
         column = as_text(column)
-        if i + 1 < len(self.grid.names) and words.squeezed(self.grid.names[i + 1]) in words.ZONE:
-            zones = pc.fill_null(as_text(self.grid.columns[i + 1]), "")
-            if all(spelled(f"0:00 {zone}") for zone in sample(zones, 3)):
-                column = _joined([column, zones])
+        if i + 1 < len(self.grid.names) and self._ends_a_time(i + 1):
+            column = _joined([column, pc.fill_null(as_text(self.grid.columns[i + 1]), "")])
         return read_stamps(column, self.offsets)
+
+    def _ends_a_time(self, i: int) -> bool:
+        """Whether a column holds the AM and PM, or the zone, of the time before it."""
+        cells = sample(self.grid.columns[i], 20)
+        if words.squeezed(self.grid.names[i]) in words.ZONE:
+            return all(spelled(f"0:00 {cell}") for cell in cells)
+        return bool(cells) and all(cell.upper() in ("AM", "PM") for cell in cells)
 
     def _dated(self, i: int, kinds: list[Holds]) -> Timeline:
         stamps = self._stamps(i)
@@ -141,31 +144,23 @@ class TimeFinder:
             if kinds[j] == "clocks" and (named or not one_a_day):
                 return _combined(line, j, self._stamps(j), self.grid)
             if kinds[j] == "numbers" and named and not one_a_day:
-                return _combined(line, j, self._numeric_clock(j), self.grid)
-            if kinds[j] == "dates" and named and j == i + 1:  # a database gives every time some date
-                clocks = self._stamps(j)
+                line = _combined(line, j, counts.time_of_day(self._values(j)), self.grid)
+                return self._with_minutes(line, j + 1)
+            if kinds[j] == "dates" and _on_day_zero(clocks := self._stamps(j)):
                 return _combined(line, j, replace(clocks, clock=clocks.clock % DAY), self.grid)
         return line
 
-    def _numeric_clock(self, i: int) -> Stamps:
-        """A time of day as a share of the day, as hours, as 13.30 or as 1330."""
-        values = self.numbers.read(self.grid.names[i], self.grid.columns[i]).values
-        read = (values >= 0) & (values <= 240000)
-        values = np.where(read, values, 0)
-        whole, hundredths = np.divmod(np.round(values * 100), 100)
-        clock: Floats | Integers
-        if values.max() <= 1 and hundredths.any():
-            clock = _rounded(values)
-        elif values.max() > 2400:
-            clock = whole // 10000 * HOUR + whole // 100 % 100 * MINUTE + whole % 100 * SECOND
-        elif values.max() > 25:
-            clock = whole // 100 * HOUR + whole % 100 * MINUTE
-            read &= whole % 100 < 60
-        elif hundredths.max() < 60 and set(hundredths) != {0, 50}:
-            clock = whole * HOUR + hundredths * MINUTE
-        else:
-            clock = np.round(values * 60) * MINUTE
-        return Stamps.counted(clock.astype(np.int64), read)
+    def _with_minutes(self, line: Timeline, i: int) -> Timeline:
+        if i == len(self.grid.names) or words.squeezed(self.grid.names[i]) not in (
+            "minute",
+            "minuten",
+            "minut",
+        ):
+            return line
+        minutes = self._values(i)
+        read = line.stamps.read & (minutes >= 0) & (minutes < 60)
+        clock = line.stamps.clock + (np.where(read, minutes, 0) * MINUTE).astype(np.int64)
+        return replace(line, columns=(*line.columns, i), stamps=replace(line.stamps, read=read, clock=clock))
 
     def _clock_only(self, i: int) -> Timeline:
         stamps = self._stamps(i)
@@ -188,60 +183,29 @@ class TimeFinder:
 
     def _counted(self, i: int, kinds: list[Holds], asked: bool = False) -> Timeline | None:
         """A time that is one number: a date's digits, a count since 1970 or 1900, or the time elapsed."""
-        name, column = self.grid.names[i], self.grid.columns[i]
-        found = self.numbers.read(name, column)
-        read = ~np.isnan(found.values)
-        middle = float(np.median(found.values[read])) if read.any() else 0.0
-        named = asked or self._says(i, words.TIME)
-        if not read.any() or not (named or _steady(found.values[read], self.grid.names[i])):
+        name = self.grid.names[i]
+        found = self.numbers.read(name, self.grid.columns[i])
+        values, named = found.values, asked or self._says(i, words.TIME)
+        if np.isnan(values).all() or not (named or (counts.is_steady(values) and not self.grid.units[i])):
             return None
         notes = () if named else (f"{quoted(name)} is taken for the time. If it is not, give --time-column.",)
-        if re.fullmatch(r"(19|20)\d\d(0[1-9]|1[0-2])[0-3]\d(\d\d){0,3}", f"{np.nanmin(found.values):.0f}"):
-            digits = pa.array(np.where(read, found.values, 0).clip(0, 1e15).astype(np.int64), mask=~read)
-            stamps = read_stamps(as_text(digits), self.offsets)
-            if stamps.read[read].all() and all(date.day("ymd") is not None for date in stamps.dates):
-                return self._with_clock(Timeline((i,), stamps, notes=notes), kinds)
-        for size in (SECOND, 10**6, 10**3, 1):
-            if _EPOCHS[0] < middle * size / SECOND < _EPOCHS[1]:
-                return Timeline((i,), _epoch(found.values, size), notes=notes)
+        stamps = counts.date_digits(values) or counts.since_1970(values)
         unit = found.unit or self.grid.units[i] or next(filter(_is_duration, words.words_of(name)), "")
-        if _is_duration(unit) and named:
-            seconds = found.values * units.factor(unit.lower())
-            read &= np.abs(seconds) < 3e9
-            micro = np.round(np.where(read, seconds, 0) * 1e6).astype(np.int64)
-            return Timeline((i,), Stamps.counted(micro * 1000, read), "elapsed")
-        if _SERIALS[0] < middle < _SERIALS[1]:
-            read &= (found.values > 1) & (found.values < _SERIALS[1])
-            clock = _rounded(np.where(read, found.values, 0)).astype(np.int64) - _SERIAL_OF_1970 * DAY
-            return self._with_clock(Timeline((i,), Stamps.counted(clock, read), notes=notes), kinds)
-        return None
+        if not stamps and named and _is_duration(unit):
+            return Timeline((i,), counts.elapsed(values * units.factor(unit.lower())), "elapsed")
+        stamps = stamps or counts.serials(values)
+        return self._with_clock(Timeline((i,), stamps, notes=notes), kinds) if stamps else None
+
+
+def _on_day_zero(stamps: Stamps) -> bool:
+    """Whether these are clock times to which a database has given its first day, in 1899 or 1970."""
+    if stamps.dates:
+        return all(1800 < max(date.numbers) <= 1970 for date in stamps.dates)
+    return bool((stamps.clock < DAY).all())
 
 
 def _is_duration(unit: str) -> bool:
     return len(unit) > 0 and unit != "a" and units.measures(unit.lower(), units.DURATION)
-
-
-def _steady(values: Floats, name: str) -> bool:
-    """Whether unnamed numbers move as time does, by a usual step, and not as a meter's total does."""
-    steps = np.abs(np.diff(values))
-    steps = steps[steps > 0]
-    usual = steps.size > 1 and np.mean(np.abs(steps / np.median(steps) - 1) < 0.02) > 0.8
-    return bool(usual) and not split_heading(name)[1]
-
-
-def _epoch(values: Floats, size: int) -> Stamps:
-    read = np.abs(values) < _EPOCHS[1] * SECOND / size
-    micro = np.round(np.where(read, values, 0) * (size / 1000)).astype(np.int64)
-    return Stamps.counted(micro * 1000, read, offset=0)
-
-
-def _rounded(days: Floats) -> Integers:
-    """Days as nanoseconds, on whole minutes if they differ from those only by the digits that were kept."""
-    places = next((n for n in range(4, 9) if np.allclose(days, days.round(n), rtol=0, atol=1e-10)), 9)
-    minutes = days * 1440
-    if np.abs(minutes - minutes.round()).max() <= 1440 * 10.0**-places:
-        return minutes.round().astype(np.int64) * MINUTE
-    return (days * 86400).round().astype(np.int64) * SECOND
 
 
 def _joined(texts: list[pa.Array]) -> pa.Array:

@@ -48,7 +48,8 @@ VALUE = _set(
 )
 UNIT = _set("unit units uom engunit engunits einheit unité unidad jedinica jednostka yksikkö")
 QUALITY = _set(
-    "quality qual qualitycode qualityflag dataquality statuscode validity qualität qualité kvalitet"
+    "quality qual qualitycode qualityflag dataquality statuscode validity valid "
+    "dataintegrity qualität qualité kvalitet"
 )
 #: Names that may head a quality column, or else a pump's state.
 STATUS = _set("status flag flags")

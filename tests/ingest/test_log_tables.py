@@ -50,6 +50,16 @@ def test_the_saved_forms_equal_the_clean_log(name):
         '"TOA5","st","CR1000"\n"TIMESTAMP","RECORD","H"\n"TS","RN","m"\n"","","Smp"\n'
         + rows("1,2.2", "2,2.5", "3,2.8"),
         ",H\n" + BODY,
+        "time,name,H,state\n" + rows("R1,2.2,ON", "R1,2.5,ON", "R1,2.8,OFF"),
+        "time,result,table,_value,_field\n" + rows(",0,2.2,H", ",0,2.5,H", ",0,2.8,H"),
+        "Pumping station,North\nZaman,h\n" + BODY,
+        "Tag,H,Q\nUnit,m,l/s\nDescription,Level,Flow\nTime,Value,Value\n" + BODY.replace("\n", ",5\n"),
+        "#datatype,dateTime,dateTime,double,string\n,_stop,_time,_value,_field\n"
+        + "".join(f",2026-07-01T00:00Z,{line},H\n" for line in BODY.splitlines()),
+        "Zeit,Messgröße,Prozesswert\n"
+        + "".join(f"{line[:16]},H,{line[17:]}\n{line[:16]}:07,Q,5\n" for line in BODY.splitlines()),
+        "date,time,H\n" + BODY.replace(" ", ",").replace("\n", "\n2026-06-01,Total,9\n", 1),
+        "date,time,half,H\n2026-06-01,12:00,AM,2.2\n2026-06-01,1:00,AM,2.5\n2026-06-01,2:00,AM,2.8\n",
         "time,H\n" + rows("220 cm", "2.5 m", "2.8m"),
         "time;H\n" + rows("2,2", "2.5", "2,80", separator=";"),
         "time,tag,value,unit\n" + rows("H,2.2,m", " h ,250,cm", "H,2.8,m"),
@@ -131,6 +141,15 @@ def test_a_status_in_a_wide_table_is_a_state():
     assert read("time,H,Status\n" + rows("1.5,0", "2.5,1")).table.to_numpy().tolist() == [[1.5, 0], [2.5, 1]]
 
 
+def test_a_lone_status_in_a_long_table_is_its_value():
+    log = read("time,tag,status\n" + rows("P1,ON", "P1,OFF") + rows("P2,OFF", "P2,OFF"))
+    assert log.table.to_dict("list") == {"P1": [1, 0], "P2": [0, 0]}
+
+
+def test_a_dead_sensor_is_not_a_quality_column():
+    assert list(read("time,H,Q\n" + rows("1,Bad", "2,Bad")).column("H")) == [1, 2]
+
+
 def test_stations_that_share_times_become_series_of_their_own():
     log = read("čas,postaja,H,Q\n" + rows("N,1.5,5", "N,2.5,6") + rows("S,3.5,7", "S,4.5,8"))
     assert {name: list(log.column(name)) for name in ("N H", "S Q")} == {"N H": [1.5, 2.5], "S Q": [7, 8]}
@@ -166,6 +185,7 @@ def test_of_two_values_for_one_time_the_later_is_kept_aloud():
         ("time,H\n" + BODY + "time,Q\n2026-06-02,1\n", ":5: a second table"),
         ('[{"time": 1}]', "is JSON"),
         ("<html><table>", "web page"),
+        ("time,H\n" + BODY + "Kesäkuu 2 2026,3\n" * 50, ":5: .* cannot be read as a time"),
         ("time,H,H\n" + rows("1,2"), 'more than one column is called "H"'),
         ("time,H1,Flow\n" + rows("1,2"), "Did you mean H1"),
     ],

@@ -64,6 +64,11 @@ def test_a_time_in_parts_is_joined():
     assert log.names == ["H"]
 
 
+def test_hours_and_minutes_beside_a_date_are_joined():
+    stamps = [f"{t:%Y-%m-%d};{t.hour};{t.minute}" for t in TIMES]
+    assert list(read(log_of(stamps, "Date;Hour;Minute")).times) == list(TIMES.tz_localize("UTC"))
+
+
 def test_a_date_written_once_stands_for_its_day_and_24_ends_it():
     log = read("Date,Hour,H\n2026-06-01,23,1\n,24,2\n2026-06-02,1,3\n,2,4\n")
     assert list(log.times) == utc("2026-06-01 23:00", "2026-06-02", "2026-06-02 01:00", "2026-06-02 02:00")
@@ -168,6 +173,8 @@ def test_the_logs_own_zone_can_be_given():
         (["2026-02-27", "2026-02-30", "2026-03-01"], ':3: "2026-02-30" in "time" cannot be read'),
         (["2026-06-01 10:00", "2026-06-01 10:61", "2026-06-01 11:00"], ':3: "2026-06-01 10:61"'),
         (["13/06/2026", "06/14/2026", "15/06/2026"], ":3: .*same order"),
+        ([f"2026-06-01 {hour}:00" for hour in (11, 12, 1, 2)], ":4: the clock goes from 12 to 1"),
+        (["01.06. 10.00", "01.06. 11.00"], "cannot be read|no column holds a time"),
         (["1", "2", "3"], "time \\(min\\)"),
         (["00:00.0", "15:00.0", "30:00.0"], "no column holds a time"),
         ([f"2026-06-01 {hour % 12 + 1}:00" for hour in range(24)], "AM and PM"),

@@ -25,14 +25,14 @@ def test_the_proposed_tags_are_yaml_whatever_the_names():
     columns = {
         "T3 level [cm]": [210, 220],
         "F_PU4": [3.5, 4],
-        "a: #1, {b}": ["ON", "OFF"],
+        "a: {b}, #1": ["ON", "OFF"],
         "Rain (mm)": [0, 1],
     }
     tags = nivogram.inspect(pd.DataFrame(columns, pd.date_range("2026-06-01", periods=2))).summary["tags"]
     assert YAML(typ="safe").load(tags_block(tags))["tags"] == {
         "T3.level": "T3 level [cm]",
         "PU4.flow": {"tag": "F_PU4", "unit": "l/s"},
-        "a_1_b.running": "a: #1, {b}",
+        "a_b_1.running": "a: {b}, #1",
     }
 
 
