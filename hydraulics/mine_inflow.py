@@ -54,6 +54,12 @@ def large_well(
     return thiem_yield(confined, conductivity * thickness, radius, influence_radius)
 
 
+def drained(outflow: Floats, recharge: Floats, slope: Floats, recession: Floats, seconds: Floats) -> Floats:
+    """The later outflow of a linear reservoir, dQ/dt = (I - Q) / τ, whose recharge I changes steadily."""
+    share = -np.expm1(-seconds / recession)
+    return outflow + (recharge - outflow) * share + slope * (seconds - recession * share)
+
+
 def _drive(drawdown: Floats, thickness: Floats) -> Floats:
     """H² - h², to which unconfined flow is proportional."""
     return 2 * thickness * confined_drawdown(np.minimum(drawdown, thickness), thickness)

@@ -2,8 +2,45 @@
 
 from __future__ import annotations
 
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict, RootModel, ValidationInfo, field_validator
+
+from nivogram.model.aquifers import Aquifer
 from nivogram.model.fields import Section
+from nivogram.model.mines import Mine, MineWater
+from nivogram.model.wells import Well
+
+
+class _MineInflow(BaseModel):
+    model_config = ConfigDict(defer_build=True)
+
+    flow: MineWater
+
+
+class _MineInflows(RootModel[dict[str, _MineInflow]]):
+    """Has the shape of `inflows`, so that an error has its path in the file."""
 
 
 class GroundSections(Section):
-    pass
+    aquifers: dict[str, Aquifer] = {}
+    """The ground that wells draw from."""
+    wells: dict[str, Well] = {}
+    """Wells and observation points."""
+    mine: Mine | None = None
+    """The rules of a mine's drainage."""
+
+    @field_validator("inflows", mode="before", check_fields=False)
+    @classmethod
+    def _read_mine_water(cls, inflows: Any, info: ValidationInfo) -> Any:
+        """A mine's inflow is an inflow like any other, so that every study takes it."""
+        if not isinstance(inflows, dict):
+            return inflows
+        ours = {name: inflow for name, inflow in inflows.items() if _is_mine_water(inflow)}
+        read = _MineInflows.model_validate(ours, context=info.context).root if ours else {}
+        return inflows | {name: ours[name] | {"flow": inflow.flow} for name, inflow in read.items()}
+
+
+def _is_mine_water(inflow: object) -> bool:
+    flow = inflow.get("flow") if isinstance(inflow, dict) else None
+    return isinstance(flow, dict) and not flow.keys().isdisjoint(MineWater.model_fields)

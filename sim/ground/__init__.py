@@ -1,7 +1,5 @@
-"""Wells and mine inflows."""
+"""Wells and mine drainage."""
 
-from nivogram.sim.plant import Part
+from nivogram.sim.ground.wells import Ground
 
-
-class Ground(Part):
-    pass
+__all__ = ["Ground"]
