@@ -1,17 +1,19 @@
 """A folder whose files are replaced together or not at all.
 
 New files are written beside the old ones and then renamed over them. A hidden list names the files that are
-ours, so that the next result removes those that it does not write, and nothing else.
+ours, so that the next result sets aside those that it does not write, and touches nothing else.
 """
 
 from __future__ import annotations
 
 import hashlib
 import json
+import os
 import shutil
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from contextlib import suppress
+from itertools import chain, count
 from pathlib import Path
 from typing import TextIO
 
@@ -20,16 +22,22 @@ from nivogram.model.errors import InputError, Place
 Writer = Callable[[TextIO], object]
 
 _LIST = ".nivogram-files"
+#: Where files go that are no longer current. A schedule that took an hour to find is not deleted.
+_EARLIER = "earlier"
 
 
-def replace_files(folder: Path, writers: Mapping[str, Writer]) -> None:
-    """Write each named file. The last is absent while the others change places: it marks a whole set."""
+def replace_files(folder: Path, writers: Mapping[str, Writer], inputs: Collection[Path] = ()) -> None:
+    """Write each named file, and set aside our other ones unless they are among the `inputs`.
+
+    The last file is absent while the others change places, so it marks a whole set.
+    """
     try:
         folder.mkdir(parents=True, exist_ok=True)
         staging = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
         try:
             _stage(staging / "new", writers)
-            _swap(folder, staging, list(writers))
+            stale = [name for name in _ours(folder, inputs) if name not in writers]
+            _swap(folder, staging, list(writers), stale)
         finally:
             shutil.rmtree(staging, ignore_errors=True)
     except (FileExistsError, NotADirectoryError):
@@ -50,7 +58,7 @@ def _stage(new: Path, writers: Mapping[str, Writer]) -> None:
             write(file)
 
 
-def _swap(folder: Path, staging: Path, names: list[str]) -> None:
+def _swap(folder: Path, staging: Path, names: list[str], stale: list[str]) -> None:
     """Move the old files out and the new ones in. On any failure, Ctrl-C too, move them all back."""
     new, old = staging / "new", staging / "old"
     old.mkdir()
@@ -58,8 +66,10 @@ def _swap(folder: Path, staging: Path, names: list[str]) -> None:
         raise InputError("is a folder, where the result needs a file. Move it.", Place(folder / taken[0]))
     stamps = {name: _stamp(new / name) for name in names}
     (new / _LIST).write_text(json.dumps(stamps), encoding="utf-8")
-    leaving = dict.fromkeys([*reversed(names), _LIST, *_ours(folder)])
-    moves = [(folder / name, old / name) for name in leaving if (folder / name).is_file()]
+    if stale:
+        (folder / _EARLIER).mkdir(exist_ok=True)
+    moves = [(folder / name, old / name) for name in [*reversed(names), _LIST] if (folder / name).is_file()]
+    moves += [(folder / name, _unused(folder / _EARLIER / name)) for name in stale]
     moves += [(new / name, folder / name) for name in [_LIST, *names]]
     try:
         for source, target in moves:
@@ -71,12 +81,23 @@ def _swap(folder: Path, staging: Path, names: list[str]) -> None:
         raise
 
 
-def _ours(folder: Path) -> list[str]:
-    """The files of the last result. One that has been changed since then is the user's."""
+def _unused(path: Path) -> Path:
+    """The path, or if that is taken `name-2.csv` and so on."""
+    numbered = (path.with_stem(f"{path.stem}-{number}") for number in count(2))
+    return next(each for each in chain([path], numbered) if not each.exists())
+
+
+def _ours(folder: Path, inputs: Collection[Path]) -> list[str]:
+    """The files of the last result. One that has been changed since, or given as an input, is the user's."""
+    given = {os.path.realpath(path) for path in inputs}
     with suppress(OSError, ValueError, TypeError):
         stamps = dict(json.loads((folder / _LIST).read_text(encoding="utf-8")))
         present = [name for name in stamps if _is_bare(name) and (folder / name).is_file()]
-        return [name for name in present if _stamp(folder / name) == stamps[name]]
+        return [
+            name
+            for name in present
+            if _stamp(folder / name) == stamps[name] and os.path.realpath(folder / name) not in given
+        ]
     return []
 
 

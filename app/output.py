@@ -5,7 +5,7 @@ from __future__ import annotations
 import json
 import math
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -30,8 +30,12 @@ def save(result: Result, folder: str | os.PathLike[str]) -> Path:
     return save_with(page_of(result), result, Path(folder))
 
 
-def save_with(page: Page, result: Result, folder: Path) -> Path:
-    """`save`, for a page that has already been laid out."""
+def save_with(page: Page, result: Result, folder: Path, inputs: Sequence[Path] = ()) -> Path:
+    """`save`, for a page that is already laid out. The site's files and other `inputs` stay where they are."""
+    if result.site:
+        document = result.site.origin.document
+        files = {document.file, *(place.file for place in document.places.values())}
+        inputs = [*inputs, *map(Path, files)]
     series = result.series
     if not len(series.index):
         series = series.set_axis(pd.DatetimeIndex([], tz="UTC"))
@@ -42,7 +46,7 @@ def save_with(page: Page, result: Result, folder: Path) -> Path:
         "report.html": report.html(page, result),
         "summary.json": summary_json(result) + "\n",
     }
-    replace_files(folder, {name: partial(_write, content) for name, content in contents.items()})
+    replace_files(folder, {name: partial(_write, content) for name, content in contents.items()}, inputs)
     return folder / "report.html"
 
 

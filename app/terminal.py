@@ -33,7 +33,9 @@ def finish(result: Result, out: Path, as_json: bool) -> None:
     from nivogram.dashboards.pages import page_of
 
     page = page_of(result)
-    report = output.save_with(page, result, Path(out))
+    # As in `run SITE --schedule out/schedule.csv --out out`.
+    named = [Path(word.partition("=")[2] if word.startswith("--") else word) for word in sys.argv[1:]]
+    report = output.save_with(page, result, Path(out), named)
     if as_json:
         print(output.summary_json(result, ascii_only=True))
     else:

@@ -47,7 +47,8 @@ def plot(chart: Chart, most: int = _LINE_POINTS[1]) -> Json | None:
         spec |= {"kind": "xy", "xLabel": sign(chart.x_label), "logX": chart.log_x, "points": points}
         origin = None
     else:
-        starts = [_floats(each.x)[:1] for each in (*lines, *bands)] + [_floats(r.spans) for r in chart.runs]
+        courses: list[Line | Band] = [*lines, *bands]
+        starts = [_floats(each.x)[:1] for each in courses] + [_floats(run.spans) for run in chart.runs]
         origin = math.floor(min((each.min() for each in starts if each.size), default=0))
         spec |= {"kind": "time", "origin": origin}
         spec |= {"runs": _rows(chart.runs, origin), "shades": _rows(chart.shades, origin)}

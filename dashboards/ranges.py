@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from nivogram.dashboards.blocks import Column, Flagged, Table
+from nivogram.dashboards.blocks import Column, Flagged, Table, Value
 from nivogram.dashboards.wording import short_moment
 from nivogram.model.series import unit_of
 
@@ -25,12 +25,12 @@ def range_table(
     table = result.series[names].iloc[int(since * len(result.series)) :]
     values = table.to_numpy(dtype=float)
     lows = np.fmin.reduce(values, axis=0, initial=np.inf)
-    rows = [
+    rows: list[list[Value | Flagged]] = [
         [
             series[names[place]],
             Flagged(lows[place], "alarm" if lows[place] < least else "normal"),
             np.nanmax(values[:, place]),
-            short_moment(table.index[np.nanargmin(values[:, place])]),
+            short_moment(table.index[int(np.nanargmin(values[:, place]))]),
         ]
         for place in np.argsort(lows, kind="stable")[:_MOST_PLACES]
         if np.isfinite(lows[place])

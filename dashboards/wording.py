@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime
-from numbers import Real
 
 from nivogram.dashboards.blocks import Column, Flagged, Table, Tone, Value
 
@@ -80,7 +79,7 @@ def printed(table: Table, most: int) -> Printed:
         if all(cell.value is None for cell in cells):
             continue
         column = Column(head) if isinstance(head, str) else head
-        numbers = [float(cell.value) for cell in cells if isinstance(cell.value, Real)]
+        numbers = [float(cell.value) for cell in cells if not isinstance(cell.value, str | None)]
         decimals = _decimals(numbers) if column.decimals is None else column.decimals
         columns.append(Column(column.label, sign(column.unit)))
         numeric.append(bool(numbers))

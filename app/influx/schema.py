@@ -13,8 +13,9 @@ BASE = "base"
 
 Origin = Literal["measured", "backcalculated", "simulated", "forecast"]
 
-_ORIGINS: dict[str, Origin] = {"backcalc": "backcalculated", "forecast": "forecast"}
+_ORIGINS: dict[str, Origin] = {"backcalc": "backcalculated", "forecast": "forecast", "inspect": "measured"}
 _BOUNDS = ("low", "high")
+_FIELDS = {*QUANTITIES, *(f"{quantity}_{bound}" for quantity in QUANTITIES for bound in _BOUNDS), "estimated"}
 #: Line protocol cannot hold control characters, and versions disagree on what a backslash means.
 _UNWRITABLE = re.compile(r"[\x00-\x1f\x7f\\]|%(?=[01][0-9A-F]|25|5C|7F|__)")
 
@@ -38,10 +39,13 @@ def address(column: str) -> tuple[str, str]:
 
     A column that is not named like a series is field `value` of an element with its whole name.
     """
-    series, bound = split_name(column)
-    series, suffix = (series, f"_{bound}") if series and bound in _BOUNDS else (column, "")
-    element, quantity = split_name(series)
-    return (element, quantity + suffix) if element and quantity in QUANTITIES else (series, f"value{suffix}")
+    element, last = split_name(column)
+    if element and last in _FIELDS:
+        return element, last
+    if element and last in _BOUNDS:
+        element, field = address(element)
+        return element, f"{field}_{last}"
+    return column, "value"
 
 
 def tag_value(name: str) -> str:

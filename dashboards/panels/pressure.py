@@ -59,7 +59,7 @@ def _pressures(site: Site) -> dict[str, str]:
 
 def _served(site: Site, result: Result) -> dict[str, str]:
     demands = {name: at for at in _pressures(site).values() if (name := f"{at}.demand") in result.series}
-    drawn = (result.series[list(demands)].to_numpy() > 0).any(axis=0)
+    drawn = (result.series[list(demands)] > 0).any()
     return series_of(list(compress(demands.values(), drawn)), "pressure")
 
 

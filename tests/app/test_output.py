@@ -31,7 +31,7 @@ def rows_of(path):
 
 
 def contents(folder):
-    return {path.name: path.read_bytes() for path in folder.iterdir()}
+    return {p.relative_to(folder).as_posix(): p.read_bytes() for p in folder.rglob("*") if p.is_file()}
 
 
 def test_a_saved_result_reads_back(town, tmp_path):
@@ -81,13 +81,28 @@ def test_any_text_survives_being_made_safe(text):
     assert not sheets.as_text(text).lstrip().startswith(tuple("=+-@"))
 
 
-def test_stale_files_go_and_the_users_files_stay(town, tmp_path):
+def test_stale_files_are_set_aside_and_the_users_files_stay(town, tmp_path):
     nivogram.save(replace(town, files={"schedule.csv": "old", "fitted.yaml": "as written"}), tmp_path)
     (tmp_path / "notes.txt").write_text("mine")
     (tmp_path / "fitted.yaml").write_text("as I have changed it")
     nivogram.save(replace(town, events=None), tmp_path)
-    visible = {name for name in contents(tmp_path) if not name.startswith(".")}
-    assert visible == {"summary.json", "series.csv", "report.html", "notes.txt", "fitted.yaml"}
+    current = {"summary.json", "series.csv", "report.html", ".nivogram-files"}
+    assert set(contents(tmp_path)) == current | {
+        "notes.txt",
+        "fitted.yaml",
+        "earlier/schedule.csv",
+        "earlier/events.csv",
+    }
+
+
+def test_a_schedule_and_a_site_that_are_run_from_the_folder_stay_there(town, tmp_path):
+    files = {
+        "schedule.csv": "pump,start_s,stop_s\nP,0,43200\n",
+        "fitted.yaml": (CASES / "night_pumping.yaml").read_text(),
+    }
+    nivogram.save(replace(town, files=files), tmp_path)
+    done = command_line("run", "fitted.yaml", "--schedule=schedule.csv", "--out", tmp_path, cwd=tmp_path)
+    assert done.returncode == 0 and {name: (tmp_path / name).read_text() for name in files} == files
 
 
 def test_a_full_disk_leaves_the_last_result_whole(town, tmp_path, monkeypatch):

@@ -205,7 +205,8 @@ def test_a_folder_without_a_result_is_bad_input(influx, tmp_path):
 
 def test_columns_have_their_documented_addresses():
     assert address("No.1.level") == ("No.1", "level")
-    assert address("town.flow.high") == ("town", "flow_high")
+    assert address("town.flow.high") == address("town.flow_high") == ("town", "flow_high")
+    assert address("town.estimated") == ("town", "estimated")
     assert address("DMA A (L/s)") == ("DMA A (L/s)", "value")
     assert address("DMA A.low") == ("DMA A", "value_low")
 

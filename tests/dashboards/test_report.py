@@ -10,7 +10,7 @@ from samples import CASES, public_data
 
 import nivogram
 from nivogram.dashboards import blocks as b
-from nivogram.dashboards import pieces, report
+from nivogram.dashboards import report
 
 HOSTILE = "</script><script>alert(1)</script><img src=x onerror=alert(2)><!-- \"'& 水"
 
@@ -138,10 +138,12 @@ def test_a_network_is_drawn_as_a_map(browser, tmp_path):
 def test_every_kind_of_block_is_drawn(browser, town, tmp_path, viewport):
     level = town.series["R.level"]
     x, flows = b.epoch(level.index), np.geomspace(1, 1000, 30)
-    gappy = level.mask(level.between(2, 2.5))
+    gappy, kh = level.mask(level.between(2, 2.5)), 1 + np.sin(np.arange(24)) / 2
     shown = [
-        pieces.kh_diagram("town", kh := 1 + np.sin(np.arange(24)) / 2, kh - 0.1, kh + 0.1),
-        pieces.measured_against_simulated("R.level", gappy + 0.1, level, town.site),
+        b.BarChart(
+            "kh", "", list(map(str, range(24))), [b.Bars("kh", kh, kh - 0.1, kh + 0.1)], [b.Limit("mean", 1)]
+        ),
+        b.TimeChart("Fit", "m", [b.Line.of("simulated", level), b.Line.of("measured", gappy + 0.1, "dots")]),
         b.TimeChart(
             "Band",
             "m",
