@@ -105,7 +105,8 @@ def _separator(head: list[str], file: str) -> str:
     }
     best = max(scores, key=scores.__getitem__, default="")
     by_gaps = score(_GAPS[2].split(line.strip()) for line in lines)
-    if by_gaps > 1.3 * scores.get(best, 0):
+    on_every_line = best and all(best in line for line in lines if line.strip())
+    if by_gaps > 1.3 * scores.get(best, 0) and not on_every_line:
         return ""
     # A lone column of numbers with decimal commas has a header without any.
     if best == "," and all(is_number(line.strip()) for line in lines[1:]) and "," not in head[0]:
