@@ -1,7 +1,7 @@
 """The balance kernel: storages joined by known flows.
 
 Between events a flow is constant or changes steadily, so the time at which a volume reaches a mark is the
-root of a line or a parabola. A tank is touched only by its own events: cost follows events, not tanks or rows.
+root of a line or a parabola. A tank is touched only by its own events: cost follows events, not tanks.
 """
 
 from __future__ import annotations
@@ -65,6 +65,9 @@ class Store(Gauge):
         self.dead, self.capacity = tank.dead_volume, tank.capacity
         self.inflows: list[Stream] = []
         self.outflows: list[Stream] = []
+        #: A weir that leads its surplus on, and a gravity outlet that is meant to empty it.
+        self.spillway: Stream | None = None
+        self.drain: Stream | None = None
         #: At `since` the volume was `volume` and grew by `net` m3/s, which itself grew by `bend` m3/s2.
         self.volume, self.net, self.bend, self.since = tank.initial_volume, 0.0, 0.0, 0.0
         self.is_dry = False
@@ -127,7 +130,11 @@ class Store(Gauge):
                 if stream.pending or was_dry:
                     stream.deliver(stream.wanted.at(now), stream.wanted.slope)
         self.net, self.bend = net, bend
-        self._history += (now, self.volume, net, bend, spill, spill_slope, self.is_dry)
+        if weir := self.spillway:
+            if spill_slope or (spill, spill_slope) != (weir.wanted.value, weir.wanted.slope):
+                weir.ask(spill, spill_slope)
+            spill = spill_slope = 0.0
+        self._history += (now, self.volume, net, bend, spill, spill_slope, self.is_dry and not self.drain)
         self._forecast_soon()
 
     def _share(self, inflow: float, inflow_slope: float, wanted: float, wanted_slope: float) -> None:
