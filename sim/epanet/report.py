@@ -79,9 +79,9 @@ class Reporter:
             self._served = [
                 recorder.keep("quality", layout.node(name)) for name in self._tanks if name in served
             ]
-        suctions = {pump.source for pump in site.pumps.values()}
+        exempt = {*plant.boundaries, *(pump.source for pump in site.pumps.values())}
         for name, junction in site.junctions.items():
-            if name in layout.nodes and junction.elevation is not None and name not in suctions:
+            if name in layout.nodes and junction.elevation is not None and name not in exempt:
                 recorder.always_checked[layout.node(name) - 1] = site.hydraulics.min_pressure <= 0
         self._choose_series()
 
@@ -192,7 +192,7 @@ class Reporter:
         for name, gauge in self.gauges.items():
             if isinstance(gauge, PressureGauge) and gauge.first_hunt is not None:
                 when = books.calendar.say(gauge.first_hunt)
-                what = f"A switch on the pressure at {name} hunts from {when} on: each switch undoes its own cause."
+                what = f"A switch on the pressure at {name} hunts from {when} on."
                 books.warnings.append(f"{what} Part its two pressures further, or give the pump a min_run.")
         if not np.isfinite(worst := float(lowest.min())):
             return
