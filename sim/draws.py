@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from nivogram.model.calendar import DAY, HOUR, Calendar
-from nivogram.model.flows import Flow
+from nivogram.model.flows import Demand, Flow
 from nivogram.model.track import Track
 from nivogram.sim.books import Books, say_volume
 from nivogram.sim.plant import Part, Plant
@@ -48,6 +49,9 @@ class Draws(Part):
                     stream = plant.connect(name + "\0" * len(draw.streams), *ends)
                     plant.follow(share, stream.ask)
                     draw.streams.append((stream, sign))
+                    if sign > 0 and isinstance(element, Demand) and element.returns:
+                        sewage = plant.connect(f"{stream.name}\0returned", None, element.returns.to)
+                        stream.listeners.append(partial(_return, sewage, element.returns.share))
         self._draws.append(draw)
 
     def report(self, books: Books) -> None:
@@ -55,6 +59,10 @@ class Draws(Part):
             flow = Track.sum([stream.track().scaled(sign) for stream, sign in draw.streams])
             missing = Track.sum([stream.shortfall() for stream, _ in draw.streams])
             report_flow(books, draw.section, draw.name, flow, missing, draw.element)
+
+
+def _return(sewage: Stream, share: float, used: Stream) -> None:
+    sewage.ask(share * used.actual.value, share * used.actual.slope)
 
 
 def report_flow(

@@ -1,7 +1,5 @@
-"""Sewers."""
+"""Sewers, weirs, catchments and outfalls."""
 
-from nivogram.sim.plant import Part
+from nivogram.sim.sewers.part import Sewers
 
-
-class Sewers(Part):
-    pass
+__all__ = ["Sewers"]
