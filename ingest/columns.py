@@ -32,7 +32,7 @@ def read_column(path: Path, column: str, timezone: str = "UTC", start: datetime 
     found = log.find(column)
     series = log.samples[found]
     seconds = series.index.to_numpy("datetime64[ns]").view(np.int64) / 1e9
-    return Column(series.to_numpy(np.float64), seconds, log.units[found] or None)
+    return Column(np.asarray(series, np.float64), seconds, log.units[found] or None)
 
 
 def _row_by_row(grid: Grid, name: str) -> Column:

@@ -30,7 +30,7 @@ def is_running_total(readings: pd.Series[float]) -> bool:
 
 def metered(readings: pd.Series[float], rollover: float | None = None) -> Metered:
     """The rate between each reading and the one before. The first has the rate of the second."""
-    wrong = _misread(readings.to_numpy(np.float64))
+    wrong = _misread(np.asarray(readings, np.float64))
     readings = readings[~wrong]
     values = readings.to_numpy()
     seconds = np.diff(readings.index.to_numpy("datetime64[ns]")) / np.timedelta64(1, "s")

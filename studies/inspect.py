@@ -61,7 +61,7 @@ def _column(log: Log, name: str) -> dict[str, Any]:
         return about
     quantity = proposals.quantity_of(name, unit, values)
     seconds = values.index.to_numpy("datetime64[ns]").view(np.int64) / 1e9
-    trace = cleaning.Trace(seconds, values.to_numpy(np.float64))
+    trace = cleaning.Trace(seconds, np.asarray(values, np.float64))
     kind = "state" if proposals.is_meter(unit, values) else _KINDS.get(quantity, "state")
     found = cleaning.clean(trace, kind).suspects
     gaps = sorted((one for one in found if one.why == "gap"), key=lambda gap: gap.start - gap.stop)

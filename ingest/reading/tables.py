@@ -12,7 +12,8 @@ import pandas as pd
 from nivogram.ingest.options import LogOptions
 from nivogram.ingest.reading import instants, shapes, words
 from nivogram.ingest.reading.formats import read_grids
-from nivogram.ingest.reading.grid import Grid, counted, quoted, sample
+from nivogram.ingest.reading.grid import Grid, as_text, counted, quoted
+from nivogram.ingest.reading.layout import is_time
 from nivogram.ingest.reading.merging import Trace, in_order
 from nivogram.ingest.reading.numbers import NumberReader
 from nivogram.ingest.reading.time_columns import TimeFinder, Timeline
@@ -99,12 +100,13 @@ def no_time(grid: Grid) -> InputError:
     if not grid.names or not len(grid.lines):
         return InputError("has no rows of data.", grid.place())
     column = next((i for i, n in enumerate(grid.names) if not words.TIME.isdisjoint(words.words_of(n))), 0)
-    example = next(iter(sample(grid.columns[column][:100])), "")
+    cells = as_text(grid.columns[column][:1000]).to_pylist()
+    row = next((row for row, cell in enumerate(cells) if cell and not is_time(cell)), 0)
     return InputError(
-        f"no column holds a time that can be read: {quoted(grid.names[column])} has {quoted(example)}. "
+        f"no column holds a time that can be read: {quoted(grid.names[column])} has {quoted(cells[row] or '')}. "
         'Write times as in 2026-06-01 13:30, head elapsed time with its unit as in "time (min)", '
         "or name the column with --time-column.",
-        grid.place(0),
+        grid.place(row),
     )
 
 

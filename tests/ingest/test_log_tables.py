@@ -185,7 +185,7 @@ def test_of_two_values_for_one_time_the_later_is_kept_aloud():
         ("time,H\n" + BODY + "time,Q\n2026-06-02,1\n", ":5: a second table"),
         ('[{"time": 1}]', "is JSON"),
         ("<html><table>", "web page"),
-        ("time,H\n" + BODY + "Kesäkuu 2 2026,3\n" * 50, ":5: .* cannot be read as a time"),
+        ("time,H\n" + BODY + "Kesäkuu 2 2026,3\n" * 50, ':5: .*"time" has "Kesäkuu'),
         ("time,H,H\n" + rows("1,2"), 'more than one column is called "H"'),
         ("time,H1,Flow\n" + rows("1,2"), "Did you mean H1"),
     ],
