@@ -31,7 +31,7 @@ def save(result: Result, folder: str | os.PathLike[str]) -> Path:
 
 
 def save_with(page: Page, result: Result, folder: Path, inputs: Sequence[Path] = ()) -> Path:
-    """`save`, for a page that is already laid out. The site's files and other `inputs` stay where they are."""
+    """`save`, for a page already laid out. The site's files and other `inputs` stay where they are."""
     if result.site:
         document = result.site.origin.document
         files = {document.file, *(place.file for place in document.places.values())}

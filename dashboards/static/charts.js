@@ -82,7 +82,7 @@ class Chart {
       u.setSelect({ left: 0, width: 0 }, false);
       if (width > 4) onZoom([u.posToVal(left, "x"), u.posToVal(left + width, "x")]);
     };
-    const isBehind = (line) => line.stroke === "dots" || line.stroke === "faint";
+    const isBehind = (line) => line.stroke === "faint" || (line.stroke === "dots" && line.x.length > 12);
     const lines = spec.lines.length ? [...spec.lines].sort((a, b) => isBehind(b) - isBehind(a)) : [{ x: [], y: [] }];
     const options = {
       mode: 2,
@@ -213,7 +213,7 @@ function seriesOf({ stroke, colour, x, y }) {
 function pathsOf(u, stroke, xs, ys) {
   const isAlone = (i) => (ys[i - 1] ?? null) === null && (ys[i + 1] ?? null) === null;
   const line = new Path2D(), dots = new Path2D(), clip = new Path2D();
-  const radius = (xs.length > 400 ? 1.1 : 2.4) * uPlot.pxRatio;
+  const radius = (xs.length > 400 ? 1.1 : xs.length > 12 ? 2.4 : 4) * uPlot.pxRatio;
   let last = null;
   xs.forEach((each, i) => {
     const x = u.valToPos(each, "x", true), y = ys[i] === null || !isFinite(x) ? null : u.valToPos(ys[i], "y", true);

@@ -3,6 +3,7 @@
 from itertools import combinations, pairwise
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -130,13 +131,17 @@ def test_a_table_lines_up_its_numbers_and_drops_what_is_unknown():
     assert shown.left_out == 1
 
 
-def test_a_schematic_follows_the_water():
-    nodes = site_diagram(nivogram.run(CASES / "wet_well.yaml")).nodes
-    assert [(n.label, n.symbol) for n in sorted(nodes, key=lambda n: n.x)] == [
-        ("sewage", "inflow"),
-        ("well", "tank"),
-        ("P", "pump"),
-    ]
+@pytest.mark.parametrize(
+    ("case", "symbols"),
+    [
+        ("wet_well", ["inflow", "tank", "pump"]),
+        ("storm_sewer", ["inflow", "junction", "outfall"]),
+        ("well_recovery", ["well", "well", "pump"]),
+    ],
+)
+def test_a_schematic_follows_the_water(case, symbols):
+    unrun = nivogram.Result("run", {}, pd.DataFrame(), site=nivogram.load(CASES / f"{case}.yaml"))
+    assert [node.symbol for node in sorted(site_diagram(unrun).nodes, key=lambda node: node.x)] == symbols
 
 
 @given(
