@@ -102,8 +102,9 @@ def no_time(grid: Grid) -> InputError:
     column = next((i for i, n in enumerate(grid.names) if not words.TIME.isdisjoint(words.words_of(n))), 0)
     cells = as_text(grid.columns[column][:1000]).to_pylist()
     row = next((row for row, cell in enumerate(cells) if cell and not is_time(cell)), 0)
+    example = quoted(cells[row] or "")
     return InputError(
-        f"no column holds a time that can be read: {quoted(grid.names[column])} has {quoted(cells[row] or '')}. "
+        f"no column holds a time that can be read: {quoted(grid.names[column])} has {example}. "
         'Write times as in 2026-06-01 13:30, head elapsed time with its unit as in "time (min)", '
         "or name the column with --time-column.",
         grid.place(row),
