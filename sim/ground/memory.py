@@ -12,6 +12,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -81,21 +82,30 @@ def fold(
     from scipy import sparse
     from scipy.interpolate import BSpline, make_interp_spline
 
-    first = min(first, last / 10)
-    lags, times = _decades(first / 10, last * 10, _TERMS), _decades(first / 1000, last, _SAMPLES)
+    first = 10.0 ** math.floor(math.log10(min(first, last / 10)))
+    lags, times, onto, back = _basis(first, last)
     radii = _decades(distances.min() / 1.3, distances.max() * 1.3, _DISTANCES)
-    fitted = np.linalg.lstsq(_rises(times, lags), response(radii, times[:, None]), rcond=1e-11)[0]
+    fitted = back @ (onto @ response(radii, times[:, None]))
     spline = make_interp_spline(np.log(radii), fitted.T, _DEGREE)
     over_images = sparse.kron(sparse.eye(len(distances)), signs[None, :], format="csr")
     weights = [
         (over_images @ BSpline.design_matrix(np.log(each).ravel(), spline.t, _DEGREE)) @ spline.c
         for each in distances.swapaxes(0, 1)
     ]
-    # The miss is measured between the distances that were fitted, and at thrice as many times.
-    between, times = np.sqrt(radii[1:] * radii[:-1]), _decades(first / 1000, last, 3 * _SAMPLES)
+    # The miss is measured between the distances that were fitted, and at twice as many times.
+    between, times = np.sqrt(radii[1:] * radii[:-1]), _decades(first / 100, last, 2 * _SAMPLES)
     miss = _rises(times, lags) @ spline(np.log(between)).T - response(between, times[:, None])
     variation = np.abs(np.diff(miss, axis=0, prepend=0, append=0)).sum(axis=0).max()
     return Memory(lags, np.stack(weights, axis=1), float(variation) * len(signs))
+
+
+@lru_cache(maxsize=16)
+def _basis(first: float, last: float) -> tuple[Floats, Floats, Floats, Floats]:
+    """The lags, the times to fit at, and least squares as two factors, whose product would lose digits."""
+    lags, times = _decades(first / 10, last * 10, _TERMS), _decades(first / 100, last, _SAMPLES)
+    left, strengths, right = np.linalg.svd(_rises(times, lags), full_matrices=False)
+    kept = strengths > 1e-11 * strengths[0]
+    return lags, times, left.T[kept], right[kept].T / strengths[kept]
 
 
 def _rises(times: Floats, lags: Floats) -> Floats:
