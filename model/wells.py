@@ -65,6 +65,8 @@ class Well(Section):
             raise Fault(f"needs the thickness of {self.aquifer}. Give it there.", "screen_length")
         if self.screen_length and self.screen_length > (aquifer.depth or 0.0) * (1 + 1e-9):
             raise Fault(f"is more than the {aquifer.depth:g} m that {self.aquifer} has.", "screen_length")
+        if self.trip and not any(site.wells.get(pump.source or "") is self for pump in site.pumps.values()):
+            raise Fault("has no pump to stop. Put it on a well that a pump draws from.", "trip")
         if self.trip and self.trip.until >= aquifer.static_head:
             what = f"is not below the static head of {aquifer.static_head:g} m, so no pump would restart."
             raise Fault(f"{what} Give the height of the water, not its depth.", "trip", "until")

@@ -66,12 +66,16 @@ def tables(result: Result) -> list[Table]:
     ]
 
 
+def brief(result: Result) -> list[Table]:
+    return tables(result) if _first_to_flood(result) else []
+
+
 def findings(result: Result) -> list[Finding]:
     sumps, rules, found = totals(result, "sumps"), _rules(result), []
     if _is_mine(result):
         if small := [name for name, sump in sumps.items() if not sump["holds_inflow"]]:
             hours = say_duration(rules.holding_time)
-            found.append(Finding(f"{listed(small, most=3)} cannot hold {hours} of inflow.", "caution"))
+            found.append(Finding(f"{listed(small, most=3)} cannot hold {hours} of peak inflow.", "caution"))
         if slow := [name for name, sump in sumps.items() if sump["clears_inflow"] is False]:
             what = f"The pumps of {listed(slow, most=3)} cannot clear a day's inflow"
             found.append(Finding(f"{what} in {say_duration(rules.pumping_time)}.", "caution"))
@@ -88,6 +92,9 @@ def figures(result: Result) -> list[Figure]:
 
 
 def _first_to_flood(result: Result) -> tuple[str, float] | None:
+    """For the head of the page. A site that supplies or drains a town has other things to say first."""
+    if (site := result.site) and not site.mine and (site.demands or site.sewers):
+        return None
     hours = [(name, sump["flood_start_h"]) for name, sump in totals(result, "sumps").items()]
     return min((each for each in hours if each[1] is not None), key=lambda each: each[1], default=None)
 
@@ -107,4 +114,4 @@ def _rules(result: Result) -> Mine:
     return (result.site and result.site.mine) or Mine()
 
 
-SUBJECT = Subject("Sumps", 16, panels, blocks, findings, figures, brief=tables)
+SUBJECT = Subject("Sumps", 16, panels, blocks, findings, figures, brief)

@@ -13,7 +13,7 @@ from nivogram.sim.ground.levels import Levels
 from nivogram.sim.plant import Plant
 from nivogram.sim.streams import Boundary, Dial
 
-AGREED = 1e-4  # m
+AGREED = 1e-3  # m
 _PATIENCE = 4  # tries without progress, after which the search goes on from the latest
 
 

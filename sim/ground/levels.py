@@ -22,9 +22,9 @@ Outlook = Callable[[Floats], Floats]
 
 
 class Levels:
-    def __init__(self, clock: Clock, field: WellField, horizon: float) -> None:
+    def __init__(self, clock: Clock, field: WellField, horizon: float, is_piped: bool) -> None:
         """`horizon` is how far to look ahead: to the end, unless the flows are sure to be set anew sooner."""
-        self.clock, self.field = clock, field
+        self.clock, self.field, self._is_piped = clock, field, is_piped
         self.gauges: dict[str, WellGauge] = {}
         #: Whether the flows are a trial of the pipe network's, which must trip nothing.
         self.is_provisional = False
@@ -78,9 +78,11 @@ class Levels:
     def _forecast(self) -> None:
         """Trigger the watches that are met, and set the timer for the next."""
         self._will_forecast, self._timer = False, None
+        if self.is_provisional:
+            return
         outlook = self.outlook()
         watched = [(gauge, watch) for gauge in self.gauges.values() for watch in gauge.watches]
-        if not watched or self.is_provisional:
+        if not watched:
             return
         wells, marks = [gauge.index for gauge, _ in watched], np.array([watch.mark for _, watch in watched])
         sides = np.array([1.0 if watch.rising else -1.0 for _, watch in watched])
@@ -94,7 +96,9 @@ class Levels:
         elif look := int(np.argmax(beyond.max(axis=1) >= 0)):
             seconds = _crossing(passed, self._ahead[look - 1], self._ahead[look])
             first = watched[int(np.argmax(passed(np.array([seconds]))))]
-            self._timer = self.clock.at(self.clock.now + seconds)
+            due = self.clock.now + seconds
+            # A pipe network acts on whole seconds, and must stop a pump too early rather than too late.
+            self._timer = self.clock.at(due // 1 if self._is_piped and not first[1].rising else due)
             self._timer.callbacks.append(
                 lambda timer: self._trigger([first]) if timer is self._timer else None
             )

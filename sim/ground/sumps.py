@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
@@ -12,14 +10,14 @@ import pandas as pd
 
 from nivogram.model.calendar import DAY, HOUR, say_duration
 from nivogram.model.mines import Mine
-from nivogram.model.site import Site
 from nivogram.model.track import Floats, Track
 from nivogram.sim.books import Books
+from nivogram.sim.ground.cascade import Cascade
 from nivogram.sim.plant import Part, Plant
 from nivogram.sim.pumping import speed_track
-from nivogram.sim.systems import reachable
 
 _LOOKS = 500  # moments at which the power is taken to fail, besides each change of a flow
+_ROUNDING = 1 + 1e-9  # what is exactly enough is enough
 
 
 class Sumps(Part):
@@ -31,15 +29,15 @@ class Sumps(Part):
     def report(self, books: Books) -> None:
         if not books.end or not books.site.pumps or not (inflows := self._inflows(books)):
             return
-        cascade, rules = _Cascade(books, inflows), books.site.mine or Mine()
+        cascade, rules = Cascade(books, inflows), books.site.mine or Mine()
         hours = {}
-        for name in cascade.sumps:
+        for name in filter(cascade.loads.__contains__, books.site.tanks):
             times, hours[name] = _flooding(books, name, inflows.get(name))
             answers = books.summary.setdefault("sumps", {})[name] = {
                 "flood_start_h": _known(hours[name][0]),
                 "flood_least_h": _known(hours[name].min()),
                 "flood_end_h": _known(hours[name][-1]),
-                **cascade.checks(name, rules),
+                **_checks(books, cascade, name, rules),
             }
             hours[name] = np.interp(books.rows, times, hours[name])
             if books.site.mine:
@@ -57,107 +55,34 @@ class Sumps(Part):
         return {name: Track.sum(found[vessel]) for name, vessel in vessels if vessel in found}
 
 
-@dataclass(frozen=True, eq=False)
-class _Cascade:
-    books: Books
-    inflows: dict[str, Track]
-
-    @cached_property
-    def sumps(self) -> list[str]:
-        """The pumped tanks with an inflow, and those that they are pumped into."""
-        found = {name for name in self.inflows if name in self._pumps}
-        while (
-            more := {self._ends[p][1] or "" for n in found for p in self._pumps[n]}
-            & self._pumps.keys() - found
-        ):
-            found |= more
-        return [name for name in self.books.site.tanks if name in found]
-
-    def checks(self, name: str, rules: Mine) -> dict[str, Any]:
-        tank, load, end = self.books.site.tanks[name], self._load(name), self.books.end
-        useful, day = tank.capacity - tank.dead_volume, _greatest(load, DAY, end) * DAY
-        storage = _hours(useful, _greatest(load, rules.holding_time, end))
-        units = [self._capacity(p) for p in self._pumps[name] for _ in range(self.books.site.pumps[p].count)]
-        flows = [flow for flow in units if flow is not None]
-        clearing = _hours(day, sum(flows)) if flows else None
-        in_time = clearing is not None and clearing <= rules.pumping_time / HOUR + 1e-9
-        return {
-            "useful_volume_m3": useful,
-            "day_inflow_m3": day,
-            "storage_h": storage,
-            "holds_inflow": storage is None or storage >= rules.holding_time / HOUR - 1e-9,
-            "clearing_h": clearing,
-            "clearing_one_out_h": _hours(day, sum(sorted(flows)[:-1])),
-            "clears_inflow": in_time if in_time or len(flows) == len(units) else None,
-            "kwh_per_m3": self._energy(name, lambda _: 0.0),
-            "kwh_per_m3_to_surface": self._to_surface(name),
-        }
-
-    @cached_property
-    def _ends(self) -> dict[str, tuple[str | None, str | None]]:
-        """The places at the ends of each pump. Its suction pipe or rising main leads on to a tank."""
-        site = self.books.site
-        return {name: (_tank_at(site, p.source), _tank_at(site, p.sink)) for name, p in site.pumps.items()}
-
-    @cached_property
-    def _pumps(self) -> dict[str, list[str]]:
-        """The pumps out of each tank."""
-        found: dict[str, list[str]] = {}
-        for name, (source, _) in self._ends.items():
-            if source in self.books.site.tanks:
-                found.setdefault(source, []).append(name)
-        return found
-
-    def _shares(self, tank: str) -> dict[str, float]:
-        volumes = {name: self.books.summary["pumps"][name]["volume_m3"] for name in self._pumps[tank]}
-        total = sum(volumes.values())
-        return {name: volume / total if total else 1 / len(volumes) for name, volume in volumes.items()}
-
-    def _load(self, tank: str, above: tuple[str, ...] = ()) -> Track:
-        """A sump's own inflow, and its share of the inflow of the sumps below."""
-        parts = [self.inflows[tank]] if tank in self.inflows else []
-        for pump, (source, sink) in self._ends.items():
-            if sink == tank and source not in (*above, tank):
-                if source in self.sumps:
-                    parts.append(self._load(source, (*above, tank)).scaled(self._shares(source)[pump]))
-                else:
-                    parts.append(self.books.tracks[f"{pump}.flow"])
-        return Track.sum(parts)
-
-    def _capacity(self, name: str) -> float | None:
-        """What one unit delivers. That of one on a curve is known only if it ran."""
-        books = self.books
-        pump, totals = books.site.pumps[name], books.summary["pumps"][name]
-        if pump.flow:
-            each = pump.flow.track(books.calendar) * speed_track(pump, books.calendar)
-            return float(each.values[each.times < books.end].max())
-        return totals["volume_m3"] / totals["runtime_h"] / HOUR if totals["runtime_h"] else None
-
-    def _energy(self, tank: str, beyond: Callable[[str | None], float | None]) -> float | None:
-        """The kWh for each m3 that leaves a tank, with what it takes `beyond` the place where it arrives."""
-        energy = volume = 0.0
-        for name in self._pumps[tank]:
-            totals = self.books.summary["pumps"][name]
-            if totals["volume_m3"]:
-                if totals["energy_kwh"] is None or (further := beyond(self._ends[name][1])) is None:
-                    return None
-                energy += totals["energy_kwh"] + further * totals["volume_m3"]
-                volume += totals["volume_m3"]
-        return energy / volume if volume else None
-
-    def _to_surface(self, tank: str | None, below: tuple[str, ...] = ()) -> float | None:
-        if tank is None or tank not in self.sumps or tank in below:
-            return 0.0
-        return self._energy(tank, lambda above: self._to_surface(above, (*below, tank)))
+def _checks(books: Books, cascade: Cascade, name: str, rules: Mine) -> dict[str, Any]:
+    tank, load, end = books.site.tanks[name], cascade.loads[name], books.end
+    useful, day = tank.capacity - tank.dead_volume, _greatest(load, DAY, end) * DAY
+    storage = _hours(useful, _greatest(load, rules.holding_time, end))
+    units = [flow for pump in cascade.pumps[name] for flow in _unit_flows(books, pump)]
+    flows = [flow for flow in units if flow is not None]
+    clearing = _hours(day, sum(flows))
+    in_time = day <= sum(flows) * rules.pumping_time * _ROUNDING
+    return {
+        "useful_volume_m3": useful,
+        "day_inflow_m3": day,
+        "storage_h": storage,
+        "holds_inflow": storage is None or storage * _ROUNDING >= rules.holding_time / HOUR,
+        "clearing_h": clearing,
+        "clearing_one_out_h": _hours(day, sum(sorted(flows)[:-1])),
+        "clears_inflow": in_time if in_time or len(flows) == len(units) else None,
+        "kwh_per_m3": cascade.energy(name, {}),
+        "kwh_per_m3_to_surface": cascade.to_surface[name],
+    }
 
 
-def _tank_at(site: Site, place: str | None) -> str | None:
-    if place not in site.junctions:
-        return place
-    links = [(link.source, link.sink) for link in (*site.pipes.values(), *site.valves.values())]
-    near = reachable([place], (ends for ends in links if set(ends) <= site.junctions.keys()))
-    tanks = {end for ends in links if not near.isdisjoint(ends) for end in ends if end in site.tanks}
-    return tanks.pop() if len(tanks) == 1 else place
+def _unit_flows(books: Books, name: str) -> list[float | None]:
+    """What each unit delivers. That of one on a curve is known only if it ran."""
+    pump, totals = books.site.pumps[name], books.summary["pumps"][name]
+    if pump.flow:
+        each = pump.flow.track(books.calendar) * speed_track(pump, books.calendar)
+        return [float(each.values[each.times < books.end].max())] * pump.count
+    return [totals["volume_m3"] / totals["runtime_h"] / HOUR if totals["runtime_h"] else None] * pump.count
 
 
 def _flooding(books: Books, name: str, inflow: Track | None) -> tuple[Floats, Floats]:

@@ -31,6 +31,7 @@ class Ground(Part):
                 plant.clock,
                 WellField(site, name, site.duration + step),
                 step + 1 if name in coupled else site.duration + 1,
+                is_piped=name in coupled,
             )
             for name in dict.fromkeys(well.aquifer for well in site.wells.values())
         }

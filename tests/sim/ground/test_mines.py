@@ -146,3 +146,14 @@ def test_the_bundled_mine_closes_its_balance():
     summary = nivogram.run(MINE).summary
     assert len(summary["sumps"]) == 3
     assert abs(summary["balance_error_m3"]) < 1e-6 * summary["water"]["in_m3"]
+
+
+def test_a_long_cascade_that_returns_some_water_is_answered_without_counting_it_twice():
+    tanks = {f"S{n}": {"volume": "100 m3", "level": "50 %"} for n in range(1, 1100)}
+    pumps = {f"P{n}": {"from": f"S{n}", "to": f"S{n + 1}", "flow": "10 l/s"} for n in range(1, 1099)}
+    pumps |= {
+        "P0": {"from": "S", "to": "S1", "flow": "10 l/s"},
+        "back": {"from": "S1099", "to": "S", "flow": "1 l/s"},
+    }
+    result = run(SUMP.replace("FLOW", "9 l/s"), {"tanks": tanks, "pumps": pumps, "duration": "1 h"})
+    assert result.summary["sumps"]["S1099"]["day_inflow_m3"] == pytest.approx(9 * 86.4)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 import pytest
-from samples import CASES
+from samples import CASES, ROOT
 from scipy.integrate import quad
 from scipy.optimize import brentq
 from scipy.special import exp1, k0
@@ -278,6 +278,7 @@ def test_what_the_method_leaves_out_is_said():
             "0.2 m, trip: {below: 55 m, until: 60 m}",
             ":6: wells.W.trip.until is not below the static",
         ),
+        ("y: 20 m", "y: 20 m, trip: {below: 40 m, until: 45 m}", ":7: wells.O.trip has no pump to stop"),
         ("O: {aquifer: A", "O: {aquifer: a", ':7: wells.O.aquifer is "a", which is not among the aquifers'),
         ("50 m}", "50 m, boundaries: {type: river, x: 40 m}}", "runs through well O, or parts it"),
         ("50 m}", "50 m, boundaries: [{type: river, x: 80 m}, {type: river, x: 90 m}]}", "one line behind"),
@@ -290,3 +291,13 @@ def test_what_the_method_leaves_out_is_said():
 )
 def test_bad_ground_is_refused_at_its_line(old, new, said):
     assert said in refusal(FIELD.replace(old, new))
+
+
+def test_the_bundled_waterworks_closes_its_balance_from_the_wells_to_the_works():
+    summary = nivogram.run(ROOT / "app" / "examples" / "waterworks.yaml").summary
+    drawn, used = summary["aquifers"]["gravel"]["volume_m3"], summary["demands"]["town"]["volume_m3"]
+    assert abs(summary["balance_error_m3"]) < 1e-6 * drawn
+    assert drawn - used == pytest.approx(400 * (summary["tanks"]["reservoir"]["level_end_m"] - 3.5), abs=0.05)
+    rain, seepage = 3e4 * 0.6 * 0.021, 0.35e-3 * 3 * DAY
+    assert summary["outfalls"]["works"]["volume_m3"] == pytest.approx(0.85 * used + rain + seepage, rel=5e-3)
+    assert not summary["warnings"]
