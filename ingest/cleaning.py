@@ -8,7 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Literal
 
 import numpy as np
@@ -53,6 +53,15 @@ class Trace:
         return float(np.quantile(self._sizes, 0.8))
 
     @cached_property
+    def largest(self) -> float:
+        """The largest move."""
+        return float(max(self.moves.max(initial=0), -self.moves.min(initial=0)))
+
+    @cached_property
+    def extremes(self) -> tuple[float, float]:
+        return float(self.values.min()), float(self.values.max())
+
+    @cached_property
     def resolution(self) -> float:
         """The smallest difference between readings, which for a rounded series is its last digit."""
         steps = np.diff(np.unique(some(self.values)))
@@ -68,14 +77,27 @@ class Trace:
         usual = np.median(np.where(inside, self.spans[around], self.spacing), axis=1)
         return np.asarray(long[self.spans[long] > 1.75 * usual])
 
+    def with_values(self, values: Floats) -> Trace:
+        """Other readings at the same times, which share what is known of those."""
+        other = Trace(self.times, values)
+        vars(other).update(spans=self.spans, spacing=self.spacing, gaps=self.gaps)
+        return other
+
     def without(self, indices: Indices) -> Trace:
         if not len(indices):
             return self
         return Trace(np.delete(self.times, indices), np.delete(self.values, indices))
 
+    def size_at(self, intervals: Indices) -> Floats:
+        """How far it moves in those intervals, with nothing for one beyond its ends."""
+        within = intervals.clip(0, len(self.moves) - 1)
+        return np.asarray(np.abs(self.moves[within]) * (within == intervals))
+
     def leaps(self, size: float) -> Indices:
         """The intervals in which it moves by more than `size` for each usual interval that they last."""
-        found = np.flatnonzero(np.abs(self.moves) > size)
+        if self.largest <= size:
+            return _NONE
+        found = np.flatnonzero((self.moves > size) | (self.moves < -size))
         return found[np.abs(self.moves[found]) * self.spacing > size * self.spans[found]]
 
     @cached_property
@@ -132,7 +154,7 @@ def clean(
 def sentinels(trace: Trace, unit: float = 1.0) -> Indices:
     """Codes such as -999 or 65535, where they lie apart from all the true readings."""
     values = trace.values
-    if not _is_code(np.array([values.min(), values.max()]) / unit).any():
+    if not _is_code(np.array(trace.extremes) / unit).any():
         return _NONE
     coded = _is_code(values / unit)
     low, high = values[~coded].min(initial=0), values[~coded].max(initial=0)
@@ -144,6 +166,8 @@ def _is_code(values: Floats) -> NDArray[np.bool_]:
 
 
 def out_of_range(trace: Trace, low: float, high: float) -> Indices:
+    if low < trace.extremes[0] and trace.extremes[1] < high:
+        return _NONE
     return np.flatnonzero((trace.values < low) | (trace.values > high) | np.isinf(trace.values))
 
 
@@ -166,10 +190,8 @@ def spikes(trace: Trace) -> Indices:
 
 def _apart(trace: Trace, away: int, back: int) -> bool:
     """Whether the two leaps are far larger than the moves before and after them."""
-    moves = np.abs(trace.moves[max(away - 1, 0) : back + 2])
-    before = moves[0] if away else 0.0
-    after = moves[-1] if back + 1 < len(trace.moves) else 0.0
-    return bool(min(abs(trace.moves[away]), abs(trace.moves[back])) > 2.5 * min(before, after))
+    before, out, home, after = trace.size_at(np.array([away - 1, away, back, back + 1]))
+    return bool(min(out, home) > 2.5 * min(before, after))
 
 
 def _stray_ends(trace: Trace) -> list[int]:
@@ -186,20 +208,18 @@ def _stray_ends(trace: Trace) -> list[int]:
 
 def frozen(trace: Trace) -> Indices:
     """A level that stands still and then leaps to catch up, or stands still as it does nowhere else."""
-    still = np.flatnonzero(trace.moves == 0)
-    flats = runs(still)
-    lengths = flats[:, 1] - flats[:, 0] + 1
-    long = flats[lengths >= 3]
-    if not len(long) or len(still) == len(trace.moves):
+    is_still = trace.moves == 0
+    flats = runs(np.flatnonzero(is_still[:-2] & is_still[1:-1] & is_still[2:]))
+    if not len(flats) or is_still.all():
         return _NONE
-    first, last = long[:, 0], long[:, 1] + 1
-    sizes = np.abs(np.concatenate([np.zeros(2), trace.moves, np.zeros(2)]))
+    first, last = flats[:, 0], flats[:, 1] + 3
+    lengths, size = last - first, trace.size_at
     leap = 2.5 * trace.brisk
-    leaps_in = sizes[first + 1] > np.maximum(leap, 2.5 * sizes[first])
-    leaps_out = sizes[last + 2] > np.maximum(leap, 2.5 * sizes[last + 3])
+    leaps_in = size(first - 1) > np.maximum(leap, 2.5 * size(first - 2))
+    leaps_out = size(last) > np.maximum(leap, 2.5 * size(last + 1))
     leaps_out &= trace.spans[np.minimum(last, len(trace.spans) - 1)] < 1.75 * trace.spacing
     leaps_out &= trace.spacing * (last - first) > 120  # a slow scan, not a fault
-    by_chance = len(sizes) * (len(still) / len(trace.moves)) ** (last - first) > 1e-3
+    by_chance = len(is_still) * is_still.mean() ** (last - first) > 1e-3
     habitual = np.sort(lengths)[-min(5, len(lengths))] * (len(lengths) > 4) > (last - first) / 2
     at_rest = _at_an_end(trace, trace.values[first]) | _is_made_of_lines(trace)
     stuck = leaps_out | ~(by_chance | habitual | at_rest)
@@ -209,7 +229,7 @@ def frozen(trace: Trace) -> Indices:
 
 def _at_an_end(trace: Trace, values: Floats) -> NDArray[np.bool_]:
     """A tank does rest when it is full or dry."""
-    return np.asarray((values == trace.values.max()) | (values == trace.values.min()))
+    return np.asarray(np.isin(values, trace.extremes))
 
 
 def _is_made_of_lines(trace: Trace) -> bool:
@@ -225,9 +245,10 @@ def jumps(trace: Trace) -> Indices:
     found = trace.leaps(8 * trace.brisk)
     if not len(found):
         return _NONE
-    sizes = np.pad(np.abs(trace.moves), 1)
-    fastest = np.quantile(np.delete(sizes, found + 1) if len(found) < 4 else sizes, 0.995)
-    return np.asarray(found[sizes[found + 1] > 6 * np.maximum(sizes[found], sizes[found + 2]).clip(fastest)])
+    sizes = np.abs(trace.moves)
+    fastest = np.quantile(np.delete(sizes, found) if len(found) < 4 else sizes, 0.995)
+    around = np.maximum(trace.size_at(found - 1), trace.size_at(found + 1)).clip(fastest)
+    return np.asarray(found[sizes[found] > 6 * around])
 
 
 def surges(trace: Trace) -> Indices:
@@ -252,4 +273,12 @@ def some(values: Floats, most: int = 5000) -> Floats:
     """Enough of the values for a quantile, evenly spread but in step with no cycle of the series."""
     if len(values) <= most:
         return values
-    return np.asarray(values[(np.arange(most) * 0.6180339887498949 % 1 * len(values)).astype(np.intp)])
+    return np.asarray(values[spread_over(len(values), most)])
+
+
+@lru_cache(64)
+def spread_over(size: int, most: int = 5000) -> Indices:
+    """Rising indices below `size`, at multiples of the golden ratio."""
+    if size <= most:
+        return np.arange(size)
+    return np.unique((np.arange(most) * 0.6180339887498949 % 1 * size).astype(np.intp))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
 from typing import Any
@@ -11,7 +12,7 @@ import pandas as pd
 
 from nivogram.ingest.cleaning import Trace
 from nivogram.ingest.options import LogOptions
-from nivogram.model.errors import InputError, Place
+from nivogram.model.errors import InputError, Place, listed
 from nivogram.model.fields import Fault, Reading
 from nivogram.model.result import Result
 from nivogram.model.series import QUANTITIES, split_name
@@ -27,6 +28,7 @@ from nivogram.studies.backcalc.courses import Course
 from nivogram.studies.backcalc.known import ONE, course_of, running
 from nivogram.studies.backcalc.pumps import units_running
 from nivogram.studies.backcalc.record import LogLike, Record, read_record, since, with_values
+from nivogram.studies.backcalc.timers import paired_pumps
 from nivogram.studies.backcalc.zones import Leg
 from nivogram.studies.loading import SiteLike, load
 
@@ -42,9 +44,10 @@ def replay(
     """
     record = read_record(load(site), logs, options)
     start = 0.0 if fit_until is None else _split(record, fit_until)
-    analysis = analyse(record)
+    analysis = _analysed(record)
     learnt = analyse(record.until(start)) if start else analysis
     site, plan = _as_logged(analysis, learnt, start)
+    unplanned = [name for name in paired_pumps(site) if plan.pop(name, None)] if site.network else []
     measured = _measured(record, start)
     steps = site.calendar.rows(site.step)
     rows = np.unique(
@@ -58,11 +61,23 @@ def replay(
     if not fit and result.complete:
         raise InputError("holds no level, pressure or chlorine to compare with. Tag one.", record.place)
     warnings = [*result.warnings, *marks.warnings_of(analysis)]
+    if unplanned:
+        warnings.append(
+            f"The network's own controls run {listed(unplanned)}, since they switch a pipe or valve too."
+        )
     summary = result.summary | {"warnings": warnings, "fit": fit}
     if start:
         summary["fit_until"] = summary["start"]
     series = result.series[np.isin(rows[: len(result.series)], steps)]
     return replace(result, kind="replay", summary=summary, series=series, details=details)
+
+
+def _analysed(record: Record) -> Analysis:
+    """A network keeps its own demands, but the balances of its zones, if it has any, time its switches."""
+    if record.site.network:
+        with suppress(InputError):
+            return replace(analyse(record, by_zone=True), estimates=[])
+    return analyse(record)
 
 
 def _split(record: Record, given: datetime | str) -> float:
@@ -82,8 +97,11 @@ def _split(record: Record, given: datetime | str) -> float:
 
 
 def _as_logged(analysis: Analysis, learnt: Analysis, start: float) -> tuple[Site, dict[str, Track]]:
-    """The site from `start` on, with what the log shows in place of what the file says; and the pumps' runs."""
+    """The site from `start` on, as the log shows it, and the pumps' runs."""
     site, plan = analysis.record.site, {}
+    site = site.model_copy(
+        update={"hydraulics": site.hydraulics.model_copy(update={"keep_valve_controls": True})}
+    )
     for name, volume in fitted.first_volumes(analysis, start).items():
         site = with_values(site, "tanks", name, level=Mark(volume, "volume"))
     for section in ("demands", "inflows"):

@@ -91,20 +91,22 @@ def page(result: Result) -> Page:
 
 def _answer(flows: dict[str, Totals], largest: list[str]) -> str:
     def clause(name: str) -> str:
-        noun = flows[name]["section"].removesuffix("s")
-        return f"{noun} {name} is {amount(flows[name]['mean_ls'], 'l/s')}"
+        noun, mean = flows[name]["section"].removesuffix("s"), amount(flows[name]["mean_ls"], "l/s")
+        return f"{noun} {name} averages {mean}"
 
-    words = f"The mean {' and the mean '.join(map(clause, largest[:2]))}"
+    words = " and ".join(map(clause, largest[:2]))
     if len(flows) > 2:
-        words = f"{len(flows)} flows are found. The largest, {largest[0]}, averages {amount(flows[largest[0]]['mean_ls'], 'l/s')}"
+        words = f"of {len(flows)} flows, the largest is {largest[0]}, at "
+        words += amount(flows[largest[0]]["mean_ls"], "l/s")
     elif len(flows) == 1 and (kh := flows[largest[0]]["kh"]):
-        words += f", and its peak at {int(np.argmax(kh)):02}:00 is {number(max(kh), 2)} times that"
+        words += f", and peaks at {number(max(kh), 2)} times that in the hour from {int(np.argmax(kh)):02}:00"
     rises = [(name, rise) for name, each in flows.items() for rise in each.get("night_rises", ())]
     if rises:
         name, rise = max(rises, key=lambda pair: pair[1]["date"])
         day, whose = date.fromisoformat(rise["date"]), "Its" if len(flows) == 1 else f"In {name} the"
-        words += f". {whose} night flow rose by {amount(rise['rise_ls'], 'l/s')} on {day.day} {day:%B}, which may be a leak"
-    return words + "."
+        when = f"{amount(rise['rise_ls'], 'l/s')} on {day.day} {day:%B}"
+        words += f". {whose} night flow rose by {when}, which may be a leak"
+    return f"{words[0].upper()}{words[1:]}."
 
 
 def _mean(label: str, found: Totals) -> Figure:
@@ -178,7 +180,7 @@ def _by_date(result: Result, name: str, found: Totals) -> list[Block]:
             [Bars(key, list(found[key].values()))],
             [Limit("mean", 1)],
         )
-        for key, title in (("kd", "Daily coefficients"), ("km", "Monthly coefficients"))
+        for key, title in (("kd", "Coefficients by weekday"), ("km", "Monthly coefficients"))
         if found[key]
     ]
     nights = result.details.get(f"{name}.nights")

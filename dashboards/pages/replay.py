@@ -69,7 +69,8 @@ def _title(series: str) -> str:
 
 def _answer(result: Result, name: str, share: float) -> str:
     fit = result.summary["fit"]
-    error = f"{amount(round(fit[name]['rmse'], 4), unit_of(name))} (RMS), or {number(100 * share, 0)} % of its range"
+    rmse = amount(round(fit[name]["rmse"], 4), unit_of(name))
+    error = f"{rmse} (RMS), or {number(100 * share, 0)} % of its range"
     unseen = " on days that it has not seen" * ("fit_until" in result.summary)
     if share > _POOR:
         return (

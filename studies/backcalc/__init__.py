@@ -25,7 +25,5 @@ def backcalc(site: SiteLike, *logs: LogLike, options: LogOptions | None = None) 
     site = load(site)
     analysis = analyse(read_record(site, logs, options), by_zone=site.network is not None)
     if not analysis.estimates:
-        raise site.error(
-            "no flow is left to find. Write `flow: unknown` for a demand or an inflow that the log does not hold."
-        )
+        raise site.error("no flow is left to find. Write `flow: unknown` for one that the log does not hold.")
     return result_of(analysis)

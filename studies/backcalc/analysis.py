@@ -105,11 +105,17 @@ def _with_samplings(analysis: Analysis, balance: Balance) -> Ledger:
 def _timed(found: Estimate, courses: dict[str, Course]) -> dict[str, Course]:
     """The known flows, with their guessed switches moved to where the estimate puts them."""
     timed, ledger = {}, found.ledger
-    for guesses in ledger.guesses:
+    intervals, added = found.blocks.corrections(found.weighed.flows, ledger.times)
+    for guesses in ledger.guesses if len(intervals) else ():
         changes, at = courses[guesses.name].changes, guesses.intervals
         assert changes is not None
         slack = np.minimum(ledger.less[at], ledger.more[at])
-        used = np.divide(found.added[at], slack, out=np.zeros(len(at)), where=slack > 0).clip(-1, 1)
+        used = np.divide(
+            added[np.searchsorted(intervals, at).clip(max=len(added) - 1)],
+            slack,
+            out=np.zeros(len(at)),
+            where=slack > 0,
+        ).clip(-1, 1)
         shares = changes.shares.copy()
         shares[guesses.changes] = 0.5 - used * np.sign(guesses.gains) / 2
         timed[guesses.name] = courses[guesses.name].with_shares(shares)
@@ -130,6 +136,6 @@ def _rated(record: Record) -> dict[str, Rating]:
         ledger = ledger_of(record, balance, idle)
         for name in set(names) & set(courses):
             rating = rating_of(balance, ledger, courses, name, counted=0.0)
-            if rating and rating.error < 0.05 * rating.flow:
+            if rating:
                 rated[name] = rating
     return rated if len(rated) == len(names) else {}

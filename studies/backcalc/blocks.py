@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from nivogram.ingest.cleaning import Indices, some
+from nivogram.ingest.cleaning import Indices, some, spread_over
 from nivogram.model.track import Floats
 from nivogram.studies.backcalc.courses import Flags
 from nivogram.studies.backcalc.ledger import Basis, Ledger
@@ -31,14 +31,27 @@ class Blocks:
     interval: Indices
     #: Of the stored volume at the knots. None if the readings are too far apart to show it.
     noise: Noise | None
+    #: The short intervals with a switch, the volume that was added to each, and the variance left in that.
+    switches: Indices
+    added: Floats
+    left: Floats
 
     @property
     def spans(self) -> Floats:
         return np.diff(self.knots)
 
+    def corrections(self, flows: Floats, times: Floats) -> tuple[Indices, Floats]:
+        """The ledger's intervals whose volumes change if the blocks get those flows, and by how much."""
+        moved, whole = (flows - self.flows) * self.spans, self.interval >= 0
+        block = np.searchsorted(self.knots, times[self.switches], "right") - 1
+        doubt = self.variance[block] + 2 * (self.noise.proven if self.noise else 0.0)
+        shares = np.divide(self.left, doubt, out=np.zeros(len(block)), where=doubt > 0)
+        intervals = np.append(self.interval[whole], self.switches)
+        order = np.argsort(intervals)
+        return intervals[order], np.append(moved[whole], self.added + shares * moved[block])[order]
 
-def blocks_of(ledger: Ledger, edges: Floats, step: float, stated: Noise | None) -> tuple[Blocks, Floats]:
-    """The blocks, and the volume that was added to each short interval for the time of its switch."""
+
+def blocks_of(ledger: Ledger, edges: Floats, step: float, stated: Noise | None) -> Blocks:
     times, spans = ledger.times, np.diff(ledger.times)
     short = (spans <= step / 3) & (ledger.variance < np.inf)
     long = np.flatnonzero(~short)
@@ -48,17 +61,19 @@ def blocks_of(ledger: Ledger, edges: Floats, step: float, stated: Noise | None) 
     passed = ledger.passed
     if len(doubtful):
         passed = passed + np.repeat(
-            np.append(0, np.cumsum(added[doubtful])), np.diff(doubtful + 1, prepend=0, append=len(times))
+            np.append(0, np.cumsum(added)), np.diff(doubtful + 1, prepend=0, append=len(times))
         )
     at_knots, noise = np.interp(knots, times, passed), stated
     if len(long) < len(spans) / 2:
         spacing = float(np.median(some(spans)))
         noise = stated or _noise(ledger, short, spacing, step)
+        if not noise.proven:
+            at_knots += _corners(times, passed, short, knots)
         at_knots, noise = _steadied(times, passed, long, knots, at_knots, noise, spacing, step)
     interval = np.searchsorted(times, (knots[:-1] + knots[1:]) / 2) - 1
     is_whole = ~short[interval]
     unsure = np.bincount(np.searchsorted(knots, times[doubtful], "right") - 1, left, len(interval))
-    blocks = Blocks(
+    return Blocks(
         knots,
         np.diff(at_knots) / np.diff(knots),
         np.where(is_whole, ledger.variance[interval], unsure),
@@ -67,20 +82,23 @@ def blocks_of(ledger: Ledger, edges: Floats, step: float, stated: Noise | None) 
         np.where(is_whole, ledger.basis[interval], Basis.MEASURED).astype(np.int8),
         np.where(is_whole, interval, -1),
         noise,
+        doubtful,
+        added,
+        left,
     )
-    return blocks, added
 
 
 def _switches(ledger: Ledger, spans: Floats, short: Flags, edges: Floats) -> tuple[Floats, Indices, Floats]:
     """Time each switch so that the flow in its interval is that of the quiet ones around it in the same step.
 
-    Returns the volumes added, the intervals with a switch, and the variance that is left in each of those.
+    Returns the volumes added, the intervals with a switch, and the variance that is left in each.
     """
-    added, quiet = np.zeros(len(spans)), short & (ledger.variance == 0)
+    quiet = short & (ledger.variance == 0)
     doubtful = np.flatnonzero(short & ~quiet)
-    trials = some(np.flatnonzero(quiet)).astype(np.intp)
+    trials = spread_over(len(spans), 3000)
+    trials = trials[quiet[trials]]
     if not len(doubtful) or not len(trials):
-        return added, doubtful, ledger.variance[doubtful]
+        return np.zeros(len(doubtful)), doubtful, ledger.variance[doubtful]
 
     def surprise(at: Indices) -> tuple[Floats, Flags]:
         around = (at[:, None] + _NEIGHBOURS).clip(0, len(spans) - 1)
@@ -99,20 +117,33 @@ def _switches(ledger: Ledger, spans: Floats, short: Flags, edges: Floats) -> tup
     misses, is_known = surprise(doubtful)
     variance = ledger.variance[doubtful]
     trust = is_known * variance / (variance + scatter)
-    added[doubtful] = np.clip(trust * misses, -ledger.less[doubtful], ledger.more[doubtful])
+    added = np.clip(trust * misses, -ledger.less[doubtful], ledger.more[doubtful])
     return added, doubtful, variance * (1 - trust)
 
 
 def _noise(ledger: Ledger, short: Flags, spacing: float, step: float) -> Noise:
     """Measured between readings some minutes apart, since a gauge's damping hides it from closer ones."""
     stride = max(1, round(step / 12 / spacing))
-    starts = some(np.arange(max(len(ledger.times) - 4 * stride, 0)), 8000).astype(np.intp)
+    starts = spread_over(max(len(ledger.times) - 4 * stride, 0), 8000)
     marks = starts[:, None] + stride * np.arange(5)
     unsound = np.flatnonzero(~short | (ledger.variance > 0))
     spans = np.diff(ledger.times[marks]) / (stride * spacing)
     sound = np.searchsorted(unsound, marks[:, 0]) == np.searchsorted(unsound, marks[:, -1])
     sound &= (np.abs(spans - 1) < 0.5).all(axis=1)
     return noise_in((np.diff(ledger.passed[marks]) / spans)[sound])
+
+
+def _corners(times: Floats, passed: Floats, short: Flags, knots: Floats) -> Floats:
+    """What to add at a knot between two readings if the flow changes right there, not gradually."""
+    at = np.searchsorted(times, knots, "right") - 1
+    around = (at[:, None] + np.arange(-1, 3)).clip(0, len(times) - 1)
+    spans = np.diff(times[around])
+    usable = (spans > 0).all(axis=1) & short[around[:, :3].clip(max=len(short) - 1)].all(axis=1)
+    flows = np.diff(passed[around]) / np.maximum(spans, 1e-9)
+    since = knots - times[at]
+    return np.where(
+        usable, (flows[:, 0] - flows[:, 2]) * since * (1 - since / np.maximum(spans[:, 1], 1e-9)), 0.0
+    )
 
 
 def _steadied(

@@ -33,7 +33,7 @@ class Coefficients:
 
 def coefficients(found: Estimate) -> Coefficients:
     cells = found.cells
-    hours, weekday = cells.slots(HOUR), cells.wall.weekday
+    hours, weekday = cells.slots(HOUR), cells.weekdays
     mean_day = found.means(hours, 24)
     mean = float(np.mean(mean_day))  # NaN unless every hour is logged
     if found.seconds.sum() < DAY - HOUR or not found.mean > 0:

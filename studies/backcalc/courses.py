@@ -88,7 +88,7 @@ class Course:
 
 
 def changes_of(trace: Trace, sampling: Sampling, end: float, *, is_count: bool, is_complete: bool) -> Changes:
-    """The changes that readings show up to `end`. `is_complete` says that they were logged at every change."""
+    """The changes that readings show up to `end`. `is_complete` says that each change was logged."""
     times, values = trace.times, trace.values
     is_gap = np.zeros(len(trace.spans), dtype=bool)
     is_gap[trace.gaps] = not is_complete

@@ -24,6 +24,7 @@ from nivogram.studies.backcalc.zones import Balance
 
 #: Four values in five lie within this many standard deviations.
 BAND = 1.2816
+_ROUNDS = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +38,6 @@ class Estimate:
     block: Indices
     blocks: Blocks
     weighed: Weighed
-    #: The volume added to each interval of the ledger.
-    added: Floats
 
     @property
     def name(self) -> str:
@@ -97,25 +96,35 @@ def estimate(
     """`edges` are those of the rows and of the hours, within the log."""
     site, step = record.site, min(record.site.step, HOUR)
     rounding, stated = _gauge_noise(record, balance)
-    blocks, added = blocks_of(ledger, edges, step, stated)
+    blocks = blocks_of(ledger, edges, step, stated)
     spans, is_late = blocks.spans, blocks.basis > Basis.SWITCH
     cells = Cells.between(np.union1d(edges, blocks.knots), site.calendar)
     block = np.searchsorted(blocks.knots, cells.edges[:-1], "right") - 1
     sound = _sound(blocks)
-    mean, doubt = expected(cells, blocks.flows[block], sound[block], step)
-    block_mean, block_doubt = (np.bincount(block, values * cells.spans) / spans for values in (mean, doubt))
-    found = weighed(blocks, block_mean, block_doubt, sound, rounding)
-    found = sharpened(site, balance, courses, ledger, blocks, found)
-    whole = blocks.interval >= 0
-    added[blocks.interval[whole]] = ((found.flows - blocks.flows) * spans)[whole]
-    is_missing = is_late & (spans > site.backcalc.longest_gap + 1.01 * np.median(some(np.diff(ledger.times))))
+    seen, trust = blocks.flows, 1.0 * sound
+    # A pump that switches in the same hour each day hides that hour, until its setpoint has shown it.
+    for _ in range(_ROUNDS if (blocks.basis == Basis.SWITCH).any() else 1):
+        typical = expected(cells, seen[block], trust[block], step)
+        by_block = typical.over(block, cells.spans)
+        rough = weighed(blocks, by_block, sound, rounding)
+        found = sharpened(site, balance, courses, ledger, blocks, rough)
+        gain = 1 - np.divide(
+            found.variance, rough.variance, out=np.ones(len(sound)), where=rough.variance > 0
+        )
+        is_told = ~sound & (gain > 0.1)
+        seen = np.where(is_told, rough.flows + (found.flows - rough.flows) / gain.clip(0.1), blocks.flows)
+        trust = np.where(is_told, 0.5 * gain, sound)
+    spacing = np.median(np.diff(ledger.times[:5000]))
+    is_missing = is_late & (spans > site.backcalc.longest_gap + 1.01 * spacing)
     is_missing |= ~np.isfinite(blocks.variance) & (not sound.any())
     if is_missing.all():
         what = "cannot be found: the tank is full or dry, or the log has a gap, all of the time."
         raise site.error(what, balance.unknown.section, balance.unknown.name, "flow")
-    flows = np.where(is_missing, np.nan, found.flows)[block] + _shape(mean, block_mean, found.flows, block)
+    flows = np.where(is_missing, np.nan, found.flows)[block] + _shape(
+        typical.flows, by_block.flows, found.flows, block
+    )
     basis = np.maximum(blocks.basis, Basis.SPARSE * (spans > 1.5 * site.step)).astype(np.int8)
-    return Estimate(balance, ledger, cells, flows, basis[block], block, blocks, found, added)
+    return Estimate(balance, ledger, cells, flows, basis[block], block, blocks, found)
 
 
 def _shape(mean: Floats, block_mean: Floats, flows: Floats, block: Indices) -> Floats:
@@ -136,7 +145,7 @@ def _sound(blocks: Blocks) -> Flags:
 
 
 def _gauge_noise(record: Record, balance: Balance) -> tuple[float, Noise | None]:
-    """The variance of the stored volume from the levels' last digit, and the noise that the site file states."""
+    """The variance of the stored volume from the levels' last digit, and the noise that the site states."""
     stated, rounding, variance = record.site.backcalc.level_noise, 0.0, 0.0
     for name in balance.tanks:
         series, shape = record.gauge(name) or "", record.site.tanks[name].shape

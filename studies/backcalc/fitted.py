@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
-import io
+import json
+import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-from ruamel.yaml import YAML
-from ruamel.yaml.comments import CommentedSeq
 
 from nivogram.model.calendar import DAY, HOUR
 from nivogram.model.patterns import Day, Pattern
@@ -29,6 +29,10 @@ class TypicalDay:
     #: For Saturday and Sunday, if they differ.
     weekend: Floats | None = None
 
+    @property
+    def mean_day(self) -> Floats:
+        return self.flows if self.weekend is None else (5 * self.flows + 2 * self.weekend) / 7
+
     def for_one_unit(self, count: int) -> TypicalDay:
         """A pump cannot run backwards, so what noise puts below zero is taken off the rest."""
 
@@ -47,7 +51,7 @@ def typical_day(found: Estimate, step: float) -> TypicalDay:
     """At the site's step, if that divides the day. A time that was never logged gets the mean."""
     length = step if DAY % step == 0 else HOUR
     count, cells = int(DAY // length), found.cells
-    slots, is_weekend = cells.slots(length), cells.wall.weekday >= 5
+    slots, is_weekend = cells.slots(length), cells.weekdays >= 5
     alike = found.means(slots, count)
     apart = found.means(slots + count * is_weekend, 2 * count).reshape(2, count)
     if found.seconds.sum() >= 6.5 * DAY and not np.isnan(apart).any():
@@ -111,10 +115,24 @@ def site_file(analysis: Analysis, setpoints: dict[str, dict[str, Any] | None]) -
                     name,
                     flow=_signal(data, name, _mean_day(analysis, analysis.courses[name].flow)),
                 )
-    yaml, text = YAML(), io.StringIO()
-    yaml.width = 110
-    yaml.dump(data, text)
-    return _HEAD + text.getvalue()
+    return _HEAD + "".join(_lines(data))
+
+
+def _lines(data: dict[str, Any], indent: str = "") -> Iterator[str]:
+    """As YAML. Lists and odd words are written as JSON, which YAML reads as well."""
+    for key, value in data.items():
+        if isinstance(value, dict):
+            yield f"{indent}{_word(key)}:\n"
+            yield from _lines(value, indent + "  ")
+        else:
+            yield f"{indent}{_word(key)}: {_word(value)}\n"
+
+
+def _word(value: object) -> str:
+    is_plain = isinstance(value, str) and re.fullmatch(
+        r"(?!(?i:null|true|false)$)[A-Za-z_]\w*|-?[\d.]+ [\w/%]+", value
+    )
+    return str(value) if is_plain else json.dumps(value, ensure_ascii=False)
 
 
 _HEAD = "# Fitted to a log by `nivogram backcalc`. Run it as it is, or paste its blocks into the site file.\n"
@@ -184,23 +202,22 @@ def _is_stated(flow: Signal | None) -> bool:
 
 def _signal(data: dict[str, Any], name: str, day: TypicalDay) -> dict[str, Any]:
     """A mean and a named pattern. Factors cannot be negative, so a flow that turns round is a clock table."""
-    days = np.array([day.flows] * 5 + [day.flows if day.weekend is None else day.weekend] * 2)
-    mean = days.mean()
-    if not mean or (days / mean < 0).any():
-        return _table(days.mean(axis=0))
+    mean = day.mean_day.mean()
+    if (
+        not mean
+        or (day.flows / mean < 0).any()
+        or (day.weekend is not None and (day.weekend / mean < 0).any())
+    ):
+        return _table(day.mean_day)
     factors = {"hourly": day.flows} | ({} if day.weekend is None else {"weekend": day.weekend})
-    data.setdefault("patterns", {})[f"{name}_fitted"] = {key: _inline(v / mean) for key, v in factors.items()}
+    data.setdefault("patterns", {})[f"{name}_fitted"] = {
+        key: (v / mean).round(5).tolist() for key, v in factors.items()
+    }
     return {"mean": f"{1000 * mean:.7g} l/s", "pattern": f"{name}_fitted"}
 
 
 def _table(flows: Floats) -> dict[str, Any]:
     return {_clock(part * DAY / len(flows)): f"{1000 * flow:z.6g} l/s" for part, flow in enumerate(flows)}
-
-
-def _inline(values: Floats) -> CommentedSeq:
-    listed = CommentedSeq(values.round(5).tolist())
-    listed.fa.set_flow_style()
-    return listed
 
 
 def _put(data: dict[str, Any], section: str, name: str, **values: Any) -> None:

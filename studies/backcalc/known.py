@@ -1,4 +1,4 @@
-"""Where each known flow comes from: a meter, a logged state, a timetable, a level control or the site file."""
+"""Where a known flow comes from: a meter, a logged state, a timetable, a level control or the site file."""
 
 from __future__ import annotations
 
@@ -26,11 +26,23 @@ def course_of(record: Record, leg: Leg, found: dict[str, Track]) -> Course:
     """The course of a known flow. `found` holds what is known so far of the unknown ones, for pump curves."""
     series = f"{leg.name}.{'overflow' if leg.section == 'tanks' else 'flow'}"
     if series in record.raw:
-        return _logged(record, series, ONE)
+        course, planned = _logged(record, series, ONE), _timetable(record, leg)
+        return _on_time(course, planned) if planned else course
     if leg.section == "pumps":
         return _pumping(record, leg.name, found)
     element: Flow = getattr(record.site, leg.section)[leg.name]
     return Course(record.as_planned(lambda days: element.within_its_time(element.flow.track(days), days)))
+
+
+def _timetable(record: Record, leg: Leg) -> Track | None:
+    site = record.site
+    if leg.section == "pumps" and site.pumps[leg.name].runs is not None:
+        return record.as_planned(lambda calendar: _allowed(record, leg.name, calendar))
+    if site.network and leg.name in site.network.links:
+        from nivogram.studies.backcalc.timers import daily_timer
+
+        return daily_timer(site, leg.name)
+    return None
 
 
 def _pumping(record: Record, name: str, found: dict[str, Track]) -> Course:
@@ -83,7 +95,10 @@ def _on_time(course: Course, planned: Track, least: float = 0.98) -> Course:
     """Switches at the minutes of the timetable, if at least that share of the readings agree with it."""
     trace, changes = course.readings, course.changes
     assert trace is not None and changes is not None
-    if len(planned.times) == 1 or np.mean(planned.at(trace.times) == trace.values) < least:
+    expected, seen = planned.at(trace.times), trace.values
+    if course.is_metered:
+        expected, seen = expected > 0, np.abs(seen) > 0.05 * np.abs(seen).max()
+    if len(planned.times) == 1 or np.mean(expected == seen) < least:
         return course
     due = planned.times[np.searchsorted(planned.times, changes.stops, "right") - 1]
     rises = planned.at(changes.stops) - planned.at(changes.starts)
@@ -95,7 +110,9 @@ def _on_time(course: Course, planned: Track, least: float = 0.98) -> Course:
     )
     shares = np.where(timed, (due - changes.starts) / (changes.stops - changes.starts), changes.shares)
     return replace(
-        course, changes=replace(changes, shares=shares, guessed=changes.guessed & ~timed), may_be_means=False
+        course,
+        changes=replace(changes, shares=shares, guessed=changes.guessed & ~timed),
+        may_be_means=course.is_metered and course.may_be_means,
     )
 
 

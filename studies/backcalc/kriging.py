@@ -3,6 +3,8 @@
 The departure from the expected flow is a Gaussian process, whose covariance K is fitted to the log. The
 balance sees it with errors of covariance R, from the levels' noise and the guessed switches. The estimate is
 the balance less R (K + R)^-1 times the departures, so a block without error stays exactly as it is.
+
+A covariance is held as its diagonals, from the main one outwards.
 """
 
 from __future__ import annotations
@@ -10,21 +12,25 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cho_solve_banded, cholesky_banded
-from scipy.optimize import nnls
+from scipy.linalg import cho_solve_banded, cholesky_banded, lapack
+from scipy.optimize import minimize
 from scipy.sparse import dia_array, diags_array
 
-from nivogram.ingest.cleaning import some
 from nivogram.model.track import Floats
 from nivogram.studies.backcalc.blocks import Blocks
 from nivogram.studies.backcalc.courses import Flags
-from nivogram.studies.backcalc.noise import Noise, noise_in
+from nivogram.studies.backcalc.ledger import Basis
+from nivogram.studies.backcalc.noise import Noise
+from nivogram.studies.backcalc.typical import Expectation
 
-#: K is a sum of triangles. For each: over how many blocks it falls to zero, and whether it grows with the flow.
-_PARTS = ((1, True), (3, True), (8, True), (3, False), (8, False))
+#: K is a sum of triangles: over how many blocks each falls to zero, and whether it grows with the flow.
+_PARTS = ((1, True), (3, True), (8, True), (8, False))
 _REACH = 8
-_LAGS = (1, 2, 3, 4, 6)
 _PROBES = 12
+#: How many blocks K is fitted to, and how few can tell the noise.
+_MOST, _FEWEST = 1000, 36
+#: The log of the odds that prove noise.
+_PROOF = 4.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,109 +45,128 @@ class Weighed:
     noise: float
 
 
-def weighed(blocks: Blocks, expected: Floats, doubt: Floats, sound: Flags, rounding: float) -> Weighed:
-    """`doubt` is the extra variance of `expected`, and `rounding` that of a level's last digit."""
-    spans, misses = blocks.spans, blocks.flows - expected
+def weighed(blocks: Blocks, expectation: Expectation, sound: Flags, rounding: float) -> Weighed:
+    """`rounding` is the variance of a level's last digit."""
+    spans, expected = blocks.spans, expectation.flows
+    misses = blocks.flows - expected
     usual = float(np.median(spans[sound] if sound.any() else spans))
     level = float(np.average(np.abs(expected), weights=spans)) or float(np.abs(misses).max()) or 1.0
-    sizes = np.maximum(np.abs(expected) / level, 0.25)
-    noise = blocks.noise or _noise(misses * usual, sound & (np.abs(spans / usual - 1) < 0.25))
-    least = min(max(noise.least, rounding), noise.most) / usual**2
-    own = np.where(sound, blocks.variance / spans**2, 0.0) + doubt
-    weights, jitter = _fitted(misses, sizes, own, sound, least, noise.most / usual**2)
-    bands = _covariance(weights, sizes, np.maximum(spans / usual, 1))
-    bands[0] += doubt + (1e-7 * level) ** 2
-    scatter = bands[0].copy()
-    errors = np.minimum(blocks.variance / spans**2, 1e8 * (scatter + jitter))
-    jitters = jitter * usual**2 / spans**2
-    # A burst is no error of the gauge: where a sound block is far off, the flow itself is free to be.
-    is_far = (errors < scatter + jitters) & (misses**2 > 16 * (scatter + errors + 2 * jitters))
-    bands[0] += is_far * misses**2
-    gauge = np.array([errors + 2 * jitters, np.append(-jitter * usual**2 / (spans[1:] * spans[:-1]), 0)])
-    moves, variance, linked = _solved(bands, gauge, misses)
-    if not noise.proven:
-        kept = errors <= jitters
-        variance, moves = variance + kept * moves**2, np.where(kept, 0.0, moves)
-    room = 2 * np.sqrt(2 * jitters)
-    moves = np.clip(moves, -blocks.less / spans - room, blocks.more / spans + room)
-    return Weighed(blocks.flows + moves, variance, linked, scatter, jitter * usual**2)
-
-
-def _noise(volumes: Floats, sound: Flags) -> Noise:
-    starts = (
-        np.flatnonzero(sound[:-3] & sound[1:-2] & sound[2:-1] & sound[3:]) if len(sound) > 3 else np.empty(0)
+    sizes, lengths = np.maximum(np.abs(expected) / level, 0.25), np.maximum(spans / usual, 1)
+    doubt = expectation.doubt + (1e-7 * level) ** 2
+    errors = np.minimum(blocks.variance / spans**2, 1e4 * level**2)
+    # Where the noise is known already, a short sample will do for the rest.
+    used = _soundest(sound, _MOST // 4 if blocks.noise and blocks.noise.proven else _MOST)
+    sample = _Sample.of(*(v[used] for v in (misses, sound, sizes, lengths, usual / spans, errors + doubt)))
+    weights, noise, is_proven = sample.fitted(blocks.noise, rounding, usual)
+    process = sum(
+        (w * _triangle(*part, sizes, lengths) for w, part in zip(weights, _PARTS, strict=True)),
+        _diagonal(doubt),
     )
-    found = noise_in(volumes[some(starts).astype(np.intp)[:, None] + np.arange(4)])
-    # So few readings prove that there is noise better than they measure it.
-    return Noise(found.proven, found.proven / 2, np.inf)
+    gauge = noise * _jitter(1 / spans)[:2]
+    process[0] += expectation.thinness * (process[0] + gauge[0])
+    scatter, jitters = process[0].copy(), gauge[0].copy()
+    # Where a block is far off, either its readings had stalled or the flow truly was, as in a burst.
+    is_far = misses**2 > 16 * (scatter + jitters + errors * (blocks.basis != Basis.STALLED))
+    is_false = is_far & (blocks.basis == Basis.STALLED)
+    errors = np.where(is_false, 1e4 * level**2, errors)
+    gauge[0] += errors
+    process[0] += misses**2 * (is_far & (errors < scatter + jitters))
+    moves, variance, linked = _solved(process, gauge, misses)
+    if not is_proven:
+        kept = errors <= jitters / 2
+        variance, moves = np.where(kept, gauge[0], variance), np.where(kept, 0.0, moves)
+        linked = np.where(kept[1:] & kept[:-1], gauge[1, :-1], linked)
+    room = np.where(is_false, np.inf, 2 * np.sqrt(jitters) * is_proven)
+    moves = np.clip(moves, -blocks.less / spans - room, blocks.more / spans + room)
+    return Weighed(blocks.flows + moves, variance, linked, scatter, noise)
 
 
-def _fitted(
-    misses: Floats, sizes: Floats, own: Floats, sound: Flags, least: float, most: float
-) -> tuple[Floats, float]:
-    """The weights of the parts of K and the variance that noise gives a flow, fitted to the variogram."""
-    rows, squares = [], []
-    for lag in _LAGS:
-        first = some(np.flatnonzero(sound[:-lag] & sound[lag:]), 2000).astype(np.intp)
-        a, b = sizes[first], sizes[first + lag]
-        alike = [(max(1 - lag / reach, 0), grows) for reach, grows in _PARTS]
-        parts = [a**2 + b**2 - 2 * a * b * r if grows else np.full(len(a), 2 - 2 * r) for r, grows in alike]
-        rows.append(
-            np.column_stack(
-                [*parts, np.full(len(a), 6.0 if lag == 1 else 4.0), own[first] + own[first + lag]]
-            )
+def _soundest(sound: Flags, size: int) -> slice:
+    counts = np.append(0, np.cumsum(sound))
+    first = int(np.argmax(counts[size:] - counts[:-size])) if len(sound) > size else 0
+    return slice(first, first + size)
+
+
+@dataclass(frozen=True, eq=False)
+class _Sample:
+    """A stretch of departures in units of their spread, and the covariances that may make up theirs."""
+
+    misses: Floats
+    spread: float
+    count: int
+    known: Floats
+    parts: list[Floats]
+    jitter: Floats
+
+    @classmethod
+    def of(
+        cls, misses: Floats, sound: Flags, sizes: Floats, lengths: Floats, rates: Floats, known: Floats
+    ) -> _Sample:
+        # Rare large departures are events, and say nothing of the usual ones.
+        limit = 3 * np.quantile(np.abs(misses[sound] if sound.any() else misses), 0.95)
+        misses = np.where(sound, misses.clip(-limit, limit), misses)
+        spread = float(np.sqrt(np.mean(misses[sound] ** 2) if sound.sum() > 2 else np.mean(misses**2) / 4))
+        spread = max(spread, float(np.sqrt(known.min())))
+        parts = [_triangle(*part, sizes, lengths) for part in _PARTS]
+        return cls(
+            misses / spread, spread, int(sound.sum()), _diagonal(known / spread**2), parts, _jitter(rates)
         )
-        squares.append((misses[first] - misses[first + lag]) ** 2)
-    table, seen = np.concatenate(rows), np.concatenate(squares)
-    if len(seen) < 10:
-        spread = np.mean(misses[sound] ** 2) if sound.sum() > 2 else np.mean(misses**2) / 4
-        return np.array([spread / 2, spread / 2, 0, 0, 0]), least
-    found = _regressed(table[:, :-1], seen, table[:, -1]) if sound.sum() >= 48 else np.zeros(1)
-    jitter = float(np.clip(found[-1], least, most))
-    weights = found[:-1]
-    if len(found) == 1 or jitter != found[-1]:
-        weights = _regressed(table[:, :-2], seen, table[:, -1] + jitter * table[:, -2])
-    weights[-1] += _slow_rest(misses, sound, weights, jitter)
-    return weights, jitter
+
+    def fitted(self, stated: Noise | None, rounding: float, usual: float) -> tuple[Floats, float, bool]:
+        """The weights of the parts of K, the variance of a stored volume, and whether noise is proven."""
+        unit, noise = (self.spread * usual) ** 2, stated or Noise()
+        least = max(noise.least, min(rounding, noise.most))
+        is_open = not noise.proven and self.count >= _FEWEST
+        if self.count < 6:
+            return np.array([0.5, 0.5, 0, 0]) * self.spread**2, least, bool(noise.proven)
+        weights, misfit = self._likeliest(
+            self.jitter, least / unit, (noise.most if is_open else least) / unit
+        )
+        is_proven = bool(noise.proven)
+        if is_open and stated is None:
+            # Noise makes neighbouring flows err opposite ways, which a flow that merely scatters does not.
+            is_proven = self._likeliest(_diagonal(np.ones(len(self.misses))), 0, np.inf)[1] > misfit + _PROOF
+        return weights[:-1] * self.spread**2, float(weights[-1] * unit), is_proven
+
+    def _likeliest(self, last: Floats, least: float, most: float) -> tuple[Floats, float]:
+        """The weights of the parts and of one more within those bounds, and minus their log-likelihood."""
+        parts = np.array([*self.parts, last]).reshape(len(self.parts) + 1, -1)
+
+        def misfit(roots: Floats) -> float:
+            total = self.known + (roots**2 @ parts).reshape(self.known.shape)
+            total[0] += 1e-6
+            factor = lapack.dpbtrf(total, lower=1)[0]
+            whitened = lapack.dtbtrs(factor, self.misses, uplo="L")[0]
+            return float(np.log(factor[0]).sum() + whitened @ whitened / 2) / len(whitened)
+
+        bounds = [(0.02, 30.0)] * len(self.parts) + [(least**0.5, min(most, least + 900) ** 0.5)]
+        start = np.clip(np.full(len(parts), 0.4), *np.transpose(bounds))
+        # Not L-BFGS-B, which spends far longer waking the threads of BLAS than solving so small a problem.
+        options = {"ftol": 1e-4, "xtol": 3e-3, "maxfun": 40, "eps": 1e-6}
+        best = minimize(misfit, start, method="TNC", bounds=bounds, options=options)
+        return best.x**2, best.fun * len(self.misses)
 
 
-def _regressed(table: Floats, squares: Floats, known: Floats) -> Floats:
-    """Least squares without negative weights. A square's own spread goes with its mean, and has a long tail."""
-    scale = float(np.mean(squares))
-    if scale == 0:
-        return np.zeros(table.shape[1])
-    fitted = np.full(len(squares), scale)
-    for _ in range(3):
-        rows = table / fitted[:, None]
-        factor = np.linalg.cholesky(rows.T @ rows * scale**2 + 1e-9 * np.eye(table.shape[1])).T
-        target = rows.T @ ((np.minimum(squares, 12 * fitted) - known) / fitted) * scale
-        weights = nnls(factor, np.linalg.solve(factor.T, target))[0] * scale
-        fitted = table @ weights + known + 0.02 * scale
-    return np.asarray(weights)
+def _diagonal(values: Floats) -> Floats:
+    bands = np.zeros((_REACH, len(values)))
+    bands[0] = values
+    return bands
 
 
-def _slow_rest(misses: Floats, sound: Flags, weights: Floats, jitter: float) -> float:
-    """What the means of many blocks vary by beyond the fit. Heavy noise hides that from the variogram."""
-    if not jitter or len(misses) < _REACH:
-        return 0.0
-    window = np.ones(_REACH) / _REACH
-    means = np.convolve(misses * sound, window, "valid")[np.convolve(sound, window, "valid") > 0.99]
-    lags = np.abs(np.subtract.outer(np.arange(_REACH), np.arange(_REACH)))
-    shares = np.array([np.maximum(1 - lags / reach, 0).mean() for reach, _ in _PARTS])
-    rest = np.mean(means**2) - shares @ weights - 2 * jitter / _REACH**2 if len(means) else 0.0
-    return float(max(rest, 0) / shares[-1])
+def _jitter(rates: Floats) -> Floats:
+    """What a unit of noise at each knot does to the flows, if a block's flow is its volume times its rate."""
+    bands = _diagonal(2 * rates**2)
+    bands[1, :-1] = -rates[1:] * rates[:-1]
+    return bands
 
 
-def _covariance(weights: Floats, sizes: Floats, lengths: Floats) -> Floats:
-    """The diagonals of K, from the main one outwards."""
-    places = np.cumsum(lengths) - lengths / 2
-    bands = np.zeros((_REACH, len(sizes)))
-    for lag in range(min(_REACH, len(sizes))):
+def _triangle(reach: int, grows: bool, sizes: Floats, lengths: Floats) -> Floats:
+    places, bands = np.cumsum(lengths) - lengths / 2, np.zeros((_REACH, len(sizes)))
+    for lag in range(min(reach, len(sizes))):
         count = len(sizes) - lag
-        apart, scale = places[lag:] - places[:count], sizes[lag:] * sizes[:count]
-        for weight, (reach, grows) in zip(weights, _PARTS, strict=True):
-            if weight and lag < reach:
-                bands[lag, :count] += weight * np.maximum(1 - apart / reach, 0) * (scale if grows else 1)
+        bands[lag, :count] = np.maximum(1 - (places[lag:] - places[:count]) / reach, 0)
+        if grows:
+            bands[lag, :count] *= sizes[lag:] * sizes[:count]
     return bands
 
 
@@ -163,7 +188,5 @@ def _solved(process: Floats, errors: Floats, misses: Floats) -> tuple[Floats, Fl
 
 def _matrix(bands: Floats) -> dia_array:
     size = bands.shape[1]
-    lags = range(1 - min(len(bands), size), min(len(bands), size))
-    return diags_array(
-        [bands[abs(lag), : size - abs(lag)] for lag in lags], offsets=list(lags), shape=(size, size)
-    )
+    lags = list(range(1 - min(len(bands), size), min(len(bands), size)))
+    return diags_array([bands[abs(lag), : size - abs(lag)] for lag in lags], offsets=lags, shape=(size, size))

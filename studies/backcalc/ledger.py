@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import reduce
 
 import numpy as np
 from numpy.typing import NDArray
 
-from nivogram.ingest.cleaning import Indices, Trace, runs, some
+from nivogram.ingest.cleaning import Indices, Suspect, Trace, runs, some
 from nivogram.model.errors import InputError
 from nivogram.model.track import Floats
 from nivogram.studies.backcalc.courses import Course
@@ -25,9 +26,10 @@ class Basis(IntEnum):
     SWITCH = 2
     GAP = 3
     FAULT = 4
-    UNLOGGED = 5
-    FULL = 6
-    DRY = 7
+    STALLED = 5
+    UNLOGGED = 6
+    FULL = 7
+    DRY = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,25 +69,24 @@ def ledger_of(record: Record, balance: Balance, courses: Mapping[str, Course]) -
     guessed = {leg.name: _guessed(courses[leg.name]) for leg in balance.known}
     hidden = [(starts, stops) for _, starts, stops in guessed.values()]
     hidden += [(np.array([start]), np.array([stop])) for start, stop, _ in blind]
-    hidden += [(s.times[s.gaps], s.times[s.gaps + 1]) for s in stores[1:] + stores[:1] if len(stores) > 1]
+    hidden += [(s.times[s.gaps], s.times[s.gaps + 1]) for s in stores if len(stores) > 1]
     times = _outside(times, hidden)
     blind += [(0.0, times[0], Basis.UNLOGGED)] * bool(times[0] > 0)
     blind += [(times[-1], end, Basis.UNLOGGED)] * bool(times[-1] < end)
     if times[0] > 0 or times[-1] < end:
         times = np.union1d(times, [0.0, end])
-    stored = sum(
-        (s.values if s.times is times else np.interp(times, s.times, s.values) for s in stores),
-        np.zeros(len(times)),
-    )
+    volumes = [s.values if s.times is times else np.interp(times, s.times, s.values) for s in stores]
+    stored = reduce(np.add, volumes) if volumes else np.zeros(len(times))
     passed = stored * -balance.sign
     for leg in balance.known:
         passed += courses[leg.name].passed(times) * (balance.sign * leg.into(balance.places))
     size = len(times) - 1
     variance, slack, basis = np.zeros(size), np.zeros(size), np.zeros(size, dtype=np.int8)
+    logged = [trace for leg in balance.known if (trace := courses[leg.name].readings)]
     for tank in balance.tanks:
         for suspect in record.cleaned[record.gauge(tank) or ""].suspects:
             at = _interval(times, (suspect.start + suspect.stop) / 2)
-            basis[at] = max(basis[at], Basis.GAP if suspect.why == "gap" else Basis.FAULT)
+            basis[at] = max(basis[at], _basis_of(suspect, logged))
     guesses = []
     for name, (chosen, starts, stops) in guessed.items():
         if (changes := courses[name].changes) is None:
@@ -108,7 +109,19 @@ def ledger_of(record: Record, balance: Balance, courses: Mapping[str, Course]) -
             less[at] = np.inf
         if why != (Basis.FULL if balance.sign > 0 else Basis.DRY):
             more[at] = np.inf
-    return Ledger(times, stored, passed - passed[0], variance, less, more, basis, tuple(guesses))
+    passed -= passed[0]
+    return Ledger(times, stored, passed, variance, less, more, basis, tuple(guesses))
+
+
+def _basis_of(suspect: Suspect, logged: list[Trace]) -> Basis:
+    """If the pumps' readings stood still with the level, the whole logger may have stalled."""
+    if suspect.why == "frozen" and logged:
+        during = [
+            t.values[slice(*np.searchsorted(t.times, [suspect.start, suspect.stop + 1]))] for t in logged
+        ]
+        if all(len(values) and np.ptp(values) == 0 for values in during):
+            return Basis.STALLED
+    return Basis.GAP if suspect.why == "gap" else Basis.FAULT
 
 
 def _interval(times: Floats, moments: Floats | float) -> Indices:
@@ -179,7 +192,7 @@ def _blind_spells(
 def _held_at(stored: Trace, way: int, limit: float, capacity: float) -> Iterator[tuple[float, float]]:
     """The spells in which a tank rests against its top or its bottom, with the intervals that lead to them.
 
-    A gauge's zero is seldom exact, so the limit is the furthest that it reads, if that is near the stated one.
+    A gauge's zero is seldom exact, so the limit is the furthest that it reads, if near the stated one.
     """
     furthest = way * (stored.values.max() if way > 0 else stored.values.min())
     if abs(furthest - way * limit) > 0.05 * capacity:

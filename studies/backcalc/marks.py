@@ -18,9 +18,10 @@ from nivogram.studies.backcalc.ledger import Basis
 REASONS = {
     Basis.SPARSE: "the readings are further apart than the step",
     Basis.SWITCH: "a pump switched between two readings",
-    Basis.GAP: "the level has a gap",
+    Basis.GAP: "the level had a gap",
     Basis.FAULT: "the level was faulty",
-    Basis.UNLOGGED: "a level or a known flow was not logged",
+    Basis.STALLED: "the readings stood still",
+    Basis.UNLOGGED: "readings were missing",
     Basis.FULL: "the tank was full",
     Basis.DRY: "the tank was dry",
 }
@@ -75,7 +76,7 @@ def warnings_of(analysis: Analysis) -> Iterator[str]:
             yield f"The runs of {name} are not logged. They are inferred from the level that controls it."
     for name, rating in analysis.rated.items():
         yield (
-            f"The flow of {name} is not given. From the bends of the level at {len(rating.times)} switches it "
+            f"The flow of {name} is not given. From the level at {len(rating.times)} switches it "
             f"is taken as {1000 * rating.flow:.4g} l/s a unit, give or take {1000 * rating.error:.2g}."
         )
 
@@ -89,9 +90,10 @@ def _unmeasured(analysis: Analysis, found: Estimate) -> Iterator[str]:
         if lasting < site.step / 10:
             continue
         why = listed(dict.fromkeys(REASONS[spell[3]] for spell in chosen), "or")
-        what = f"{found.name} is {mark} for {say_duration(lasting)}, first at {site.calendar.say(chosen[0][0])}, where {why}."
+        first, longest = site.calendar.say(chosen[0][0]), say_duration(site.backcalc.longest_gap)
+        what = f"{found.name} is {mark} for {say_duration(lasting)}, first at {first}, where {why}."
         if mark == "missing":
-            what += f" Gaps of over {say_duration(site.backcalc.longest_gap)} are left out of totals and coefficients."
+            what += f" Gaps of over {longest} are left out of totals and coefficients."
         yield what
 
 
@@ -100,9 +102,9 @@ def _too_seldom(analysis: Analysis, found: Estimate) -> Iterator[str]:
     ledger = found.ledger
     for guesses in ledger.guesses if found.balance.tanks else ():
         switches = guesses.gains[ledger.basis[guesses.intervals] == Basis.SWITCH]
-        if len(switches) and 2 * np.median(np.abs(switches)) > 2 * np.ptp(ledger.stored):
+        if len(switches) and 2 * np.median(np.abs(switches)) > 1.3 * np.ptp(ledger.stored):
             yield (
-                f"{guesses.name} can run and rest between two readings, so {found.name} is only a rough guess. "
+                f"{guesses.name} can run and rest between two readings, so {found.name} is rough. "
                 "Log more often, or log each switch."
             )
 

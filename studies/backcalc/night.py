@@ -55,10 +55,12 @@ def _rises(flows: Floats, least: float) -> list[int]:
     """The days that begin three nights well above those before, unless the following week takes it back."""
     days = np.flatnonzero(~np.isnan(flows))
     nights, found, since = flows[days], [], 0
-    for night in range(_FEWEST_BEFORE, len(days) - _TO_CONFIRM + 1):
-        lowest = nights[night : night + _TO_CONFIRM].min()
-        before = nights[max(night - _NIGHTS_BEFORE, since) : night]
-        if len(before) < _FEWEST_BEFORE or lowest - before.mean() < least:
+    if len(nights) < _FEWEST_BEFORE + _TO_CONFIRM:
+        return []
+    lows = np.lib.stride_tricks.sliding_window_view(nights, _TO_CONFIRM).min(axis=1)
+    for night in range(_FEWEST_BEFORE, len(lows)):
+        lowest, before = lows[night], nights[max(night - _NIGHTS_BEFORE, since) : night]
+        if len(before) < _FEWEST_BEFORE or lowest - before.sum() / len(before) < least:
             continue
         # Few nights may agree by chance, so their spread is widened as for a t interval.
         spread = np.std(before, ddof=1) * (1 + 4 / len(before))

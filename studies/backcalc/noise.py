@@ -31,9 +31,9 @@ def noise_in(volumes: Floats) -> Noise:
     if len(volumes) < _FEWEST:
         return Noise()
     squares = (volumes[:, 1:] - volumes[:, :1]) ** 2
-    squares = np.minimum(squares, 20 * np.median(squares[:, 0]) or np.quantile(squares, 0.9))
+    squares = np.minimum(squares, max(20 * np.median(squares[:, 0]), np.quantile(squares[:, 0], 0.9)))
     near, next_but_one, far = squares.mean(axis=0)
     excess = squares[:, 0] - squares[:, 1]
     is_proven = excess.mean() > 3 * excess.std() / np.sqrt(len(excess))
-    proven = min((near - next_but_one + max(far - next_but_one, 0)) / 2, near / 6) if is_proven else 0.0
-    return Noise(float(proven), float(proven), float(near / 6))
+    likely = float(np.clip((near - next_but_one + max(far - next_but_one, 0)) / 2, 0, near / 6))
+    return Noise(likely * bool(is_proven), likely, float(near / 6))

@@ -70,7 +70,12 @@ def result_of(analysis: Analysis) -> Result:
     controls = {
         name: seen.levels.control(site.tanks[seen.levels.tank]) for name, seen in pumps.items() if seen.levels
     }
-    files = {} if site.network else {"fitted.yaml": fitted.site_file(analysis, controls)}
+    if site.network:
+        from nivogram.studies.backcalc.network import network_file
+
+        files = {"fitted.inp": network_file(analysis)}
+    else:
+        files = {"fitted.yaml": fitted.site_file(analysis, controls)}
     events = marks.events_of(analysis, sheet.events)
     return Result("backcalc", summary, series, events, site, sheet.tracks, sheet.details, files)
 
@@ -168,12 +173,13 @@ def _warn_if_negative(sheet: _Sheet, found: Estimate, flows: Floats) -> None:
     if not len(below):
         return
     rows, section = sheet.analysis.rows.clip(0), found.balance.unknown.section
+    first = sheet.analysis.record.site.calendar.say(rows[below[0]])
     cause = {"inflows": "an unmetered draw", "demands": "an unmetered inflow", "pumps": "a flow back"}[
         section
     ]
     sheet.warnings.append(
         f"{found.name} is negative for {say_duration(float(np.diff(rows)[below].sum()))}, first at "
-        f"{sheet.analysis.record.site.calendar.say(rows[below[0]])}, down to {1000 * flows[below].min():.3g} l/s. "
+        f"{first}, down to {1000 * flows[below].min():.3g} l/s. "
         f"That means {cause}, a wrong pump flow or a noisy level. It is not clipped."
     )
 
@@ -207,7 +213,8 @@ def _tank(sheet: _Sheet, name: str) -> None:
     sheet.summary["tanks"][name]["swing_m3"] = float(high - low)
     if high > 1.05 * tank.capacity:
         sheet.warnings.append(
-            f"{name} reads up to {tank.say(high)}, above its overflow at {tank.say(tank.capacity)}. Check its size and its gauge."
+            f"{name} reads up to {tank.say(high)}, above its overflow at {tank.say(tank.capacity)}. "
+            "Check its size and its gauge."
         )
 
 

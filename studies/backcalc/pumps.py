@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from nivogram.ingest.cleaning import some
+from nivogram.ingest.cleaning import some, spread_over
 from nivogram.model.pumps import Pump
 from nivogram.model.signals import Constant
 from nivogram.model.tanks import Tank
@@ -93,7 +93,7 @@ def units_running(course: Course, pump: Pump) -> Track:
 
 def _levels(analysis: Analysis, found: Estimate, running: Track) -> Setpoints | None:
     ledger, balance = found.ledger, found.balance
-    chosen = np.sort(some(np.arange(1, len(running.times)), 1000).astype(np.intp))
+    chosen = spread_over(len(running.times) - 1, 1000) + 1
     times, before, after = running.times[chosen], running.values[chosen - 1], running.values[chosen]
     at = np.searchsorted(ledger.times, times).clip(1, len(ledger.times) - 1) - 1
     seen = ledger.basis[at] <= Basis.SWITCH

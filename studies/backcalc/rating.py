@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from nivogram.ingest.cleaning import some
+from nivogram.ingest.cleaning import spread_over
 from nivogram.model.calendar import DAY
 from nivogram.model.track import Floats
 from nivogram.studies.backcalc.courses import Course
@@ -15,9 +15,11 @@ from nivogram.studies.backcalc.ledger import Basis, Ledger
 from nivogram.studies.backcalc.zones import Balance
 
 _FEWEST = 4
-_MOST = 1000
-#: The level's slope is taken over this many seconds on either side, or over one interval if that is longer.
-_WINDOW = 1200.0
+_MOST = 300
+#: The level's slope is taken over one of these times on either side, or one interval if that is longer.
+_WINDOWS = (300.0, 900.0, 2400.0)
+#: A flow that is less sure than this share of itself is not worth stating.
+_VAGUE = 0.06
 _OTHER_DAYS = DAY * np.array([-4, -3, -2, -1, 1, 2, 3, 4])
 
 
@@ -46,13 +48,14 @@ def rating_of(
     starts, stops, steps = _switches(course)
     others = [_switches(courses[leg.name])[:2] for leg in balance.known]
     unsound = np.flatnonzero(ledger.basis > Basis.SWITCH)
-    unsound = unsound[
-        (ledger.variance[unsound] > 0) | (ledger.times[unsound + 1] - ledger.times[unsound] > _WINDOW)
-    ]
+    is_long = ledger.times[unsound + 1] - ledger.times[unsound] > _WINDOWS[1]
+    unsound = unsound[(ledger.variance[unsound] > 0) | is_long]
     others.append((ledger.times[unsound], ledger.times[unsound + 1]))
     begins, ends = (np.sort(np.concatenate(side)) for side in zip(*others, strict=True))
-    chosen = np.sort(some(np.arange(len(starts)), _MOST).astype(np.intp))
-    marks = _windows(ledger.times, starts[chosen], stops[chosen], begins, ends)
+    chosen = spread_over(len(starts), _MOST)
+    starts, stops, steps = starts[chosen], stops[chosen], steps[chosen]
+    weight = balance.sign * sum(leg.into(balance.places) for leg in balance.known if leg.name == name)
+    stated = np.abs(steps) if course.is_metered else course.each.at(stops.clip(0))
 
     def bend(marks: Floats, switches: int) -> Floats:
         """NaN unless just that many switches lie between the marks."""
@@ -67,15 +70,19 @@ def rating_of(
         flows = np.diff(np.interp(marks, ledger.times, ledger.passed))[..., ::2] / np.maximum(spans, 1e-9)
         return np.where(usable, flows[..., 1] - flows[..., 0], np.nan)
 
-    usual = bend(marks + _OTHER_DAYS[:, None, None], 0)
-    excess = bend(marks, 1) - np.nansum(usual, axis=0) / np.maximum((~np.isnan(usual)).sum(axis=0), 1)
-    weight = balance.sign * sum(leg.into(balance.places) for leg in balance.known if leg.name == name)
-    times, steps = stops[chosen], steps[chosen]
-    stated = np.abs(steps) if course.is_metered else course.each.at(times.clip(0))
-    flows = counted * stated - excess / weight / (np.sign(steps) if course.is_metered else steps)
-    if (usable := ~np.isnan(flows)).sum() < _FEWEST:
+    ratings = []
+    for window in _WINDOWS:
+        marks = _windows(ledger.times, starts, stops, begins, ends, window)
+        usual = bend(marks + _OTHER_DAYS[:, None, None], 0)
+        excess = bend(marks, 1) - np.nansum(usual, axis=0) / np.maximum((~np.isnan(usual)).sum(axis=0), 1)
+        flows = counted * stated - excess / weight / (np.sign(steps) if course.is_metered else steps)
+        if (usable := ~np.isnan(flows)).sum() >= _FEWEST:
+            ratings.append(_summed_up(stops[usable], flows[usable], stated[usable], steps[usable] > 0))
+    best = min(ratings, key=lambda rating: rating.error, default=None)
+    if best is None or best.error > _VAGUE * best.flow:
         return None
-    return _summed_up(times[usable], flows[usable], stated[usable], steps[usable] > 0)
+    # A long window may misjudge the flow, but by the same each time, so it can still show a drift.
+    return replace(best, drift=next((rating.drift for rating in [best, *ratings] if rating.drift), None))
 
 
 def _switches(course: Course) -> tuple[Floats, Floats, Floats]:
@@ -93,16 +100,18 @@ def _switches(course: Course) -> tuple[Floats, Floats, Floats]:
     return starts[is_step], stops[is_step], steps[is_step]
 
 
-def _windows(times: Floats, starts: Floats, stops: Floats, begins: Floats, ends: Floats) -> Floats:
+def _windows(
+    times: Floats, starts: Floats, stops: Floats, begins: Floats, ends: Floats, window: float
+) -> Floats:
     """For each switch, the readings that bound a stretch free of other switches before it and after it."""
     last = len(times) - 1
     before, after = np.searchsorted(times, starts, "right") - 1, np.searchsorted(times, stops)
     before, after = before.clip(0, last), after.clip(0, last)
     previous = np.append(-np.inf, ends)[np.searchsorted(ends, stops)]
     following = np.append(begins, np.inf)[np.searchsorted(begins, starts, "right")]
-    first = np.minimum(np.searchsorted(times, np.maximum(times[before] - _WINDOW, previous)), before - 1)
+    first = np.minimum(np.searchsorted(times, np.maximum(times[before] - window, previous)), before - 1)
     final = np.maximum(
-        np.searchsorted(times, np.minimum(times[after] + _WINDOW, following), "right") - 1, after + 1
+        np.searchsorted(times, np.minimum(times[after] + window, following), "right") - 1, after + 1
     )
     return np.asarray(times[np.column_stack([first, before, after, final]).clip(0, last)])
 
@@ -112,13 +121,15 @@ def _summed_up(times: Floats, flows: Floats, stated: Floats, is_start: np.ndarra
     sides = [flows[side] for side in (is_start, ~is_start) if side.any()]
     flow = float(np.mean([np.median(side) for side in sides]))
     departures = flows - stated * flow / np.mean(stated)
-    spread = 1.4826 * float(np.median(np.abs(departures - np.median(departures))))
+    for side in (is_start, ~is_start):
+        departures[side] -= np.median(departures[side]) if side.any() else 0.0
+    spread = 1.4826 * float(np.median(np.abs(departures)))
     # Switches that come at the same hours each day share their errors, so the two sides' quarrel counts too.
-    error = np.hypot(1.25 * spread / np.sqrt(len(flows)), np.ptp([np.median(side) for side in sides]) / 4)
+    error = np.hypot(1.25 * spread / np.sqrt(len(flows)), np.ptp([np.median(side) for side in sides]) / 3)
     drift = None
     if len(flows) >= 20 and np.ptp(times) >= 14 * DAY and flow > 0:
         years = (times - times.mean()) / (365.25 * DAY)
-        tamed = np.clip(departures - np.median(departures), -3 * spread, 3 * spread)
+        tamed = np.clip(departures, -3 * spread, 3 * spread)
         slope = float(years @ tamed / (years @ years))
         is_sure = abs(slope) > 4 * np.std(tamed - slope * years) / np.sqrt(years @ years)
         drift = slope / flow if is_sure and abs(slope) * np.ptp(years) > 0.01 * flow else None

@@ -43,6 +43,7 @@ class Record:
     scales: Mapping[str, float]
     #: The series that have been asked for so far.
     cleaned: dict[str, Cleaned] = field(default_factory=dict)
+    _stored: dict[str, Trace] = field(default_factory=dict)
 
     def trace(self, series: str) -> Trace:
         """The believable readings of a series."""
@@ -56,9 +57,10 @@ class Record:
 
     def stored(self, tank: str) -> Trace:
         """The volume in a tank that has a gauge."""
-        series = self.gauge(tank) or ""
-        trace = self.trace(series)
-        return Trace(trace.times, self.volume(series, trace.values))
+        if tank not in self._stored:
+            trace = self.trace(series := self.gauge(tank) or "")
+            self._stored[tank] = trace.with_values(self.volume(series, trace.values))
+        return self._stored[tank]
 
     def volume(self, series: str, readings: Floats) -> Floats:
         name, quantity = split_name(series)
@@ -80,7 +82,9 @@ class Record:
     def until(self, end: float) -> Record:
         """The part of the log up to that time."""
         raw = {name: Trace(t.times[t.times <= end], t.values[t.times <= end]) for name, t in self.raw.items()}
-        return replace(self, site=self.site.model_copy(update={"duration": end}), raw=raw, cleaned={})
+        return replace(
+            self, site=self.site.model_copy(update={"duration": end}), raw=raw, cleaned={}, _stored={}
+        )
 
     def _cleaned(self, series: str) -> Cleaned:
         trace, (element, quantity) = self.raw[series], split_name(series)
@@ -128,12 +132,9 @@ class Record:
         if quantity == "running":
             return f"{series} often reads {usual:g}, but the count of {name} is {high:g}. Check the two."
         return (
-            f"{series} mostly reads about {usual:.4g} {QUANTITIES[quantity].unit}, which does not fit {name}. "
-            f"Check its column and its unit under tags, as in {{tag: ..., unit: {_OTHER_UNITS[quantity]}}}."
+            f"{series} mostly reads about {usual:.4g} {QUANTITIES[quantity].unit}, "
+            f"which does not fit {name}. Check its column, and its unit under tags."
         )
-
-
-_OTHER_UNITS = dict.fromkeys(QUANTITIES, "cm") | {"fill": "%", "volume": "l", "flow": "m3/h"}
 
 
 def since(track: Track, start: float) -> Track:
@@ -192,10 +193,12 @@ def _scale(site: Site, log: Log, series: str) -> float:
 
 
 def _traces(found: Mapping[str, pd.Series], first: pd.Timestamp) -> dict[str, Trace]:
-    traces, index, times = {}, None, np.empty(0)
+    traces, index, clock = {}, None, Trace(np.empty(0), np.empty(0))
     for name, series in found.items():
         if index is None or not index.equals(series.index):
             index = series.index
             times = (index.to_numpy("datetime64[ns]") - first.to_datetime64()) / np.timedelta64(1, "s")
-        traces[name] = Trace(times, series.to_numpy(dtype=float) * QUANTITIES[split_name(name)[1]].si)
+            clock = Trace(times, times)
+        values, si = series.to_numpy(dtype=float), QUANTITIES[split_name(name)[1]].si
+        traces[name] = clock.with_values(values if si == 1 else values * si)
     return traces

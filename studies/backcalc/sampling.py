@@ -9,7 +9,7 @@ import numpy as np
 from nivogram.studies.backcalc.courses import TAKEOVER, Course, Sampling
 from nivogram.studies.backcalc.ledger import Ledger
 
-_MOST_READINGS = 20_000
+_MOST_READINGS = 15_000
 
 
 def detect(course: Course, weight: float, ledger: Ledger) -> Sampling:

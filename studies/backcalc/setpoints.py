@@ -43,19 +43,22 @@ def sharpened(
         )
         share = 0.5 - (flows[chosen] - blocks.flows[chosen]) * spans / (2 * gains)
         doubt = np.sqrt(variance[chosen]) * spans / np.abs(2 * gains) + 1e-12
-        reached = start + share * (gain - jump * (1 - share))
+        slope = (flows[(chosen + 1).clip(max=len(flows) - 1)] - flows[(chosen - 1).clip(0)]) / 2
         blur = np.abs(gain - jump * (1 - 2 * share)) * doubt + np.abs(jump) * doubt**2
-        if (setpoint := _setpoint(reached, blur, found.noise, stated)) is None:
+        # The unknown flow either holds through an interval, as in a model, or glides, as in a town.
+        fits = [
+            (setpoint, bend)
+            for bend in (jump, jump - balance.sign * slope * spans / 2)
+            if (setpoint := _setpoint(start + share * (gain - bend * (1 - share)), blur, found.noise, stated))
+        ]
+        if not fits:
             continue
+        (_, *setpoint), bend = min(fits, key=lambda fit: fit[0])
         shares = share[:, None] + doubt[:, None] * _TRIALS
-        volumes = start[:, None] + shares * (gain[:, None] - jump[:, None] * (1 - shares))
+        volumes = start[:, None] + shares * (gain[:, None] - bend[:, None] * (1 - shares))
         misses = (volumes - setpoint[0]) ** 2 / (setpoint[1] + (0.05 * blur[:, None]) ** 2)
         # One switch in a hundred is taken to be by hand, at any level.
-        odds = (
-            np.exp(-(_TRIALS**2) / 2)
-            * (np.exp(-misses / 2) + 1e-4)
-            * (np.abs(shares - 0.5) < 0.5 + doubt[:, None] / 10)
-        )
+        odds = np.exp(-(_TRIALS**2) / 2) * (np.exp(-misses / 2) + 1e-4) * (np.abs(shares - 0.5) < 0.5)
         odds[:, len(_TRIALS) // 2] += 1e-300
         odds /= odds.sum(axis=1, keepdims=True)
         mean = odds @ _TRIALS
@@ -93,14 +96,14 @@ def _like_switches(
 
 def _setpoint(
     reached: Floats, blur: Floats, noise: float, stated: float | None
-) -> tuple[float, float] | None:
-    """The volume at which these switches come and its variance, the likeliest given how blurred each is."""
+) -> tuple[float, float, float] | None:
+    """The misfit of the likeliest volume for these switches to come at, that volume, and its variance."""
     reached, blur = some(reached), some(blur)
     learn = len(reached) >= _FEWEST
     if not learn and stated is None:
         return None
     options = []
-    for scatter in noise / 2 + np.mean(blur**2) * np.geomspace(1e-3 if learn else 1e-2, 100, 16):
+    for scatter in noise + np.mean(blur**2) * np.geomspace(1e-3 if learn else 1e-2, 100, 16):
         spread = scatter + blur**2
         centre = float(np.median(reached))
         for _ in range(3):
@@ -110,4 +113,4 @@ def _setpoint(
         for volume, unsure, penalty in learnt + ([] if stated is None else [(stated, 0.0, 0.0)]):
             misfit = np.sum(np.log(spread) / 2 + 5 * np.log1p((reached - volume) ** 2 / spread / 9))
             options.append((misfit + penalty, volume, scatter + unsure))
-    return min(options)[1:]
+    return min(options)

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass, replace
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,83 +31,132 @@ class Cells:
         latest = np.searchsorted(days.times, edges[:-1], "right") - 1
         return cls(edges, WallClock(edges[:-1], days.shown[latest] + (edges[:-1] - days.times[latest])))
 
-    @property
+    @cached_property
     def spans(self) -> Floats:
         return np.diff(self.edges)
 
+    @cached_property
+    def _middles(self) -> Floats:
+        return (self.wall.shown + self.spans / 2) % DAY
+
     def slots(self, length: float) -> Indices:
         """Which part of the day each lies in."""
-        return np.asarray((self.wall.time_of_day + self.spans / 2) % DAY // length, dtype=np.intp)
+        return np.asarray(self._middles / length, dtype=np.intp)
 
-    @property
+    @cached_property
+    def weekdays(self) -> NDArray[np.int64]:
+        return self.wall.weekday
+
+    @cached_property
     def days(self) -> NDArray[np.int64]:
         """The local day of each, counted from the first."""
         day = self.wall.day
         return np.asarray(day - day.min())
 
 
-def expected(cells: Cells, flows: Floats, sound: NDArray[np.bool_], step: float) -> tuple[Floats, Floats]:
-    """The expected flow in each cell, and its extra variance where no other day shows that time of day.
+@dataclass(frozen=True, eq=False)
+class Expectation:
+    flows: Floats
+    #: One over the number of days that each rests on.
+    thinness: Floats
+    #: The extra variance where no other day shows that time of day.
+    doubt: Floats
+
+    def over(self, groups: Indices, spans: Floats) -> Expectation:
+        """The means over groups of cells."""
+        seconds = np.bincount(groups, spans)
+        return Expectation(
+            *(np.bincount(groups, v * spans) / seconds for v in (self.flows, self.thinness, self.doubt))
+        )
+
+
+def expected(cells: Cells, flows: Floats, trust: Floats, step: float) -> Expectation:
+    """The expected flow in each cell, from flows that each count with their `trust`, from 0 to 1.
 
     A day never takes part in its own expectation, so the misses are those of a true forecast, and the
     pooling with the smallest ones can be chosen. With one day that is the plain mean.
     """
-    if not sound.any():
-        return np.full(len(flows), np.average(flows, weights=cells.spans)), np.zeros(len(flows))
-    length = step if step >= 900 and HOUR % step == 0 else 900 if step < 900 else HOUR
-    seconds, shape = cells.spans * sound, (cells.days.max() + 1, round(DAY / length))
-    where = cells.days * shape[1] + cells.slots(length)
-    weights, volumes = (
-        np.bincount(where, v, shape[0] * shape[1]).reshape(shape) for v in (seconds, seconds * flows)
-    )
-    choices = [(np.full(len(flows), volumes.sum() / weights.sum()), np.zeros(len(flows)))]
-    weekdays = (cells.wall.weekday[0] + np.arange(shape[0])) % 7
-    for pool in _POOLS if cells.edges[-1] > 1.5 * DAY else ():
-        table = _from_other_days(volumes, weights, pool[weekdays])
-        if (is_hole := np.isnan(table)).mean() < 0.4:
-            table = _filled(table, choices[0][0][0])
-            bend = np.mean(np.diff(table, 2, axis=1) ** 2) / 4
-            choices.append((table.ravel()[where], bend * is_hole.ravel()[where]))
-
-    def miss(choice: tuple[Floats, Floats]) -> float:
-        misses = (flows - choice[0])[sound]
-        return float(np.abs(np.diff(misses)).sum() + np.abs(misses).sum() / 4)
-
-    mean, doubt = min(choices, key=miss)
-    return (_with_trend(cells, mean, flows, seconds) if cells.edges[-1] > 4 * DAY else mean), doubt
+    seconds, nothing = cells.spans * (trust if trust.any() else 1), np.zeros(len(flows))
+    choices = [Expectation(nothing + np.average(flows, weights=seconds), nothing, nothing)]
+    if cells.edges[-1] < 1.5 * DAY or not trust.any():
+        return choices[0]
+    days = _Days(cells, step if step >= 900 and HOUR % step == 0 else 900 if step < 900 else HOUR, seconds)
+    ways = [partial(days.scaled, pool) for pool in _POOLS] + [
+        partial(days.apart, pool) for pool in _POOLS[1:]
+    ]
+    choices += [way(flows) for way in ways]
+    misses = [(flows - choice.flows)[trust == trust.max()] for choice in choices]
+    best = int(np.argmin([np.abs(np.diff(miss)).sum() + np.abs(miss).sum() / 4 for miss in misses]))
+    if cells.edges[-1] < 4 * DAY:
+        return choices[best]
+    # An hour that is seen on a few days only would take those days' trend for its own, so that goes first.
+    found = ways[best - 1](flows - _trend(cells, choices[best].flows, flows, seconds)) if best else choices[0]
+    return replace(found, flows=found.flows + _trend(cells, found.flows, flows, seconds))
 
 
-def _from_other_days(volumes: Floats, weights: Floats, pools: Indices) -> Floats:
-    members = (pools == np.arange(pools.max() + 1)[:, None]).astype(float)
-    seconds = (members @ weights)[pools] - weights
-    others = (members @ volumes)[pools] - volumes
-    return np.asarray(
-        np.divide(others, seconds, out=np.full_like(others, np.nan), where=seconds > 0.2 * weights.max())
-    )
+@dataclass(frozen=True, eq=False)
+class _Days:
+    """The cells as a table of days by parts of the day, each of that `length`."""
+
+    cells: Cells
+    length: float
+    #: The weight of each cell.
+    seconds: Floats
+
+    @cached_property
+    def where(self) -> Indices:
+        return np.asarray(self.cells.days * round(DAY / self.length) + self.cells.slots(self.length))
+
+    def scaled(self, pool: Indices, flows: Floats) -> Expectation:
+        """One shape for all days, with a size for each pool."""
+        found = _from_other_days(self, _POOLS[0], flows)
+        if not pool.any():
+            return found
+        pools = pool[self.cells.weekdays]
+        seen, usual = (np.bincount(pools, values * self.seconds) for values in (flows, found.flows))
+        factors = np.divide(seen, usual, out=np.ones(len(seen)), where=usual != 0).clip(0.1, 10)[pools]
+        found = _from_other_days(self, _POOLS[0], flows / factors)
+        return replace(found, flows=found.flows * factors)
+
+    def apart(self, pool: Indices, flows: Floats) -> Expectation:
+        """A shape for each pool, as far as its days show one."""
+        own = _from_other_days(self, pool, flows)
+        if own.thinness.all():
+            return own
+        pairs = zip(astuple(own), astuple(self.scaled(pool, flows)), strict=True)
+        return Expectation(*(np.where(own.thinness > 0, *pair) for pair in pairs))
 
 
-def _filled(table: Floats, mean: float) -> Floats:
-    slots = np.arange(table.shape[1])
-    for row in np.flatnonzero(np.isnan(table).any(axis=1)):
-        known = ~np.isnan(table[row])
-        table[row] = (
-            np.interp(slots, slots[known], table[row, known], period=len(slots)) if known.any() else mean
-        )
-    return table
+def _from_other_days(days: _Days, pool: Indices, flows: Floats) -> Expectation:
+    where, length, seconds = days.where, days.length, days.seconds
+    shape = days.cells.days.max() + 1, round(DAY / length)
+    pools = pool[(days.cells.weekdays[0] + np.arange(shape[0])) % 7]
+    own = [np.bincount(where, v, shape[0] * shape[1]).reshape(shape) for v in (seconds, seconds * flows)]
+    weights, volumes = (np.array([t[pools == n].sum(axis=0) for n in range(7)])[pools] - t for t in own)
+    is_hole = weights < 0.2 * length
+    table = volumes / np.where(is_hole, 1, weights)
+    slots = np.arange(shape[1])
+    for day in np.flatnonzero(is_hole.any(axis=1)):
+        known = ~is_hole[day]
+        if known.mean() < 0.4:
+            table[day] = np.where(known, table[day], own[1].sum() / own[0].sum())
+        else:
+            table[day] = np.interp(slots, slots[known], table[day, known], period=len(slots))
+    bend = np.mean(np.diff(table, 2, axis=1) ** 2) / 2
+    thinness = np.where(is_hole, 0.0, length / weights.clip(0.2 * length))
+    return Expectation(table.ravel()[where], thinness.ravel()[where], bend * is_hole.ravel()[where])
 
 
-def _with_trend(cells: Cells, mean: Floats, flows: Floats, seconds: Floats) -> Floats:
-    """Follow what the days around have in common: a shift, as from a leak, and a scale, as from a season."""
+def _trend(cells: Cells, mean: Floats, flows: Floats, seconds: Floats) -> Floats:
+    """What the days around have in common: a shift, as from a leak, and a scale, as from a season."""
     middles = cells.edges[:-1] + cells.spans / 2
+    first, last = (np.searchsorted(middles, middles + side) for side in (-_TREND, _TREND))
 
     def nearby(values: Floats) -> Floats:
         totals = np.append(0, np.cumsum(values * seconds))
-        return np.asarray(
-            np.interp(middles + _TREND, cells.edges, totals)
-            - np.interp(middles - _TREND, cells.edges, totals)
-        )
+        return np.asarray(totals[last] - totals[first])
 
     misses, weight = flows - mean, nearby(np.ones(len(mean))) + HOUR
     shift, swing = nearby(misses) / weight, mean - nearby(mean) / weight
     ridge = 0.2 * _TREND * np.var(mean) + 1e-30
-    return np.asarray(mean + shift + swing * nearby((misses - shift) * swing) / (nearby(swing**2) + ridge))
+    return np.asarray(shift + swing * nearby((misses - shift) * swing) / (nearby(swing**2) + ridge))

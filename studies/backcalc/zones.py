@@ -151,7 +151,7 @@ def _network_demands(record: Record, zone_of: dict[End, End]) -> list[Leg]:
     if not zones:
         needs = listed(_unwatched(record, [*site.tanks, *site.sources]), most=12)
         raise InputError(
-            "no zone of the network is closed. Tag the level of each of its tanks and the flow of each pump or "
+            "no zone of the network is closed. Tag the levels of a zone's tanks and the flow of each pump or "
             f"pipe that feeds it; look at {needs}.",
             record.place,
         )
@@ -175,7 +175,7 @@ def _undetermined(record: Record, leg: Leg, unknown: list[Leg], zone_of: dict[En
         blind = _unwatched(record, around)
         if tanks := [place for place in blind if place in site.tanks]:
             quantity = "level" if site.tanks[tanks[0]].shape else "fill"
-            fix = f"the log has no level of {listed(tanks)}. Name its column under tags, as {tanks[0]}.{quantity}."
+            fix = f"the log has no level of {listed(tanks)}. Name it under tags, as {tanks[0]}.{quantity}."
         elif blind:
             fix = f"the flow from {listed(blind)} is not logged. Tag the flow of the pipes that join it."
         else:
