@@ -50,9 +50,10 @@ def breaches(
     A flow above the capacity is a breach of the limit called `capacity`, whatever filling is allowed.
     """
     overloaded = flow > sewer.capacity
+    too_deep = not overloaded and flow > sewer.flow_at(limits.max_filling * sewer.section.height)
     values = {
         "min_diameter": _least_span(sewer.section),
-        "max_filling": None if overloaded else sewer.filling(flow),
+        "max_filling": sewer.filling(flow) if too_deep else None,  # a search, and so worth avoiding
         "min_velocity": sewer.full_velocity,
         "max_velocity": sewer.full_velocity,
         "min_cover": cover,

@@ -70,7 +70,7 @@ class Cascade:
 
     def passing(self, volumes: Floats) -> Floats:
         """What each cell passes on in a step, when it holds that volume."""
-        return np.interp(np.minimum(volumes, self._tops) + self._starts, self._held, self._passed)
+        return np.asarray(np.interp(np.minimum(volumes, self._tops) + self._starts, self._held, self._passed))
 
     def move(self, passed: Floats, entering: Floats) -> None:
         """Move what the cells pass on, and add what enters them from the side."""

@@ -41,7 +41,6 @@ class Sewers(Part):
         places = {manhole: plant.vessels[sewer] for manhole, sewer in site.manholes.items()}
         places |= self._outfalls | {chamber.name: chamber for chamber in self._chambers.values()}
         plant.vessels.update(places)
-        self._places = set(places)
         self._mains: list[Stream] = []
         for place in dict.fromkeys(end for ends in pressure_links(site) for end in ends if end in places):
             self._end_main(place)
@@ -108,13 +107,13 @@ class Sewers(Part):
             plant.follow(runoff.runoff(catchment, rain), plant.connect(name, None, catchment.at).ask)
 
     def start(self) -> None:
-        plant = self.plant
-        for name, inflow in plant.site.inflows.items():
-            if inflow.at in self._places and f"{name}\0" in plant.streams:
-                what = (
-                    f"is negative at times, and {inflow.at} holds no water to draw. Give no less than zero."
-                )
-                raise plant.site.error(what, "inflows", name, "flow")
+        """Some draws show only in the streams: an inflow that turns negative, or a demand along a main."""
+        site = self.plant.site
+        for stream in self.plant.streams.values():
+            name = stream.name.rstrip("\0")
+            if isinstance(stream.source, Inlet) and (name in site.inflows or name in site.demands):
+                what = "takes water out of a manhole or an outfall, which holds none. Move it to a tank."
+                raise site.error(what, "inflows" if name in site.inflows else "demands", name)
 
     def report(self, books: Books) -> None:
         site, streams, end = books.site, self.plant.streams, books.end

@@ -87,7 +87,7 @@ def _report_depth(books: Books, name: str, conduit: Conduit, passage: Passage) -
     velocities = np.where(
         is_full, passage.flows / section.area(section.height), rating.velocity(passage.flows)
     )
-    books.series(f"{name}.level", depths)
+    books.series(f"{name}.depth", depths)
     books.series(f"{name}.filling", depths / section.height)
     books.series(f"{name}.velocity", velocities)
     deepest = 1.0 if len(passage.full) else float(rating.depth(passage.upper_peak)) / section.height

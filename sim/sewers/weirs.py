@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import partial
+
 import simpy
 
 from nivogram.model.track import INSTANT
@@ -32,12 +34,14 @@ class Chamber(Inlet):
         self._crossing = None
         if excess * slope < 0:
             self._crossing = self.clock.at(self.clock.now - excess / slope)
-            self._crossing.callbacks.append(
-                lambda due: due is self._crossing and self._divide(self.limit, slope)
-            )
+            self._crossing.callbacks.append(partial(self._cross, slope))
         spills = (excess or slope) > 0
         _change(self.onward, *((self.limit, 0.0) if spills else (rate, slope)))
         _change(self.spill, *((excess, slope) if spills else (0.0, 0.0)))
+
+    def _cross(self, slope: float, timer: simpy.Event) -> None:
+        if timer is self._crossing:
+            self._divide(self.limit, slope)
 
 
 def _change(stream: Stream, rate: float, slope: float) -> None:

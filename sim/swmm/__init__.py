@@ -1,0 +1,1 @@
+"""SWMM input files, run by SWMM itself under our clock."""
