@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any
 from nivogram.model.errors import listed, suggest
 from nivogram.model.fields import Fault, describe, inside
 from nivogram.model.files import Files, Network
+from nivogram.model.ground import GroundSections
+from nivogram.model.sewerage import SewerSections
 
 if TYPE_CHECKING:
     from nivogram.model.site import Site
@@ -21,6 +23,16 @@ CHANGEABLE = {
     "junctions": (),
     "pipes": (),
     "valves": (),
+}
+#: SWMM knows no efficiency of its pumps, and all the water of a run is in its file.
+CHANGEABLE_IN_SWMM = CHANGEABLE | {
+    "tanks": ("level", "keep", "fire_reserve"),
+    "pumps": (*CHANGEABLE["pumps"], "efficiency", "power"),
+}
+_NOT_OVER_SWMM = {
+    *("demands", "demand_factor", "inflows", "hydraulics", "chlorine", "boosters", "water_age"),
+    *SewerSections.model_fields,
+    *GroundSections.model_fields,
 }
 
 
@@ -52,7 +64,10 @@ def owns(site: Site, section: str, name: str) -> bool:
 
 def _laid_over(data: dict[str, Any], network: Network) -> dict[str, Any]:
     merged = {**network.sections, **data}
-    for section, allowed in CHANGEABLE.items():
+    is_swmm = network.solver == "swmm"
+    if is_swmm and (foreign := [key for key in data if key in _NOT_OVER_SWMM]):
+        raise Fault(f"cannot be laid over a SWMM file. Put it in {network.path.name}.", foreign[0])
+    for section, allowed in (CHANGEABLE_IN_SWMM if is_swmm else CHANGEABLE).items():
         theirs = network.sections.get(section, {})
         if not isinstance(ours := data.get(section, {}), dict) or (ours and not allowed):
             raise Fault(f"cannot be changed here. Change them in {network.path.name}.", section)

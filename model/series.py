@@ -22,6 +22,7 @@ _PER_CENT = Quantity("%", 1e-2, units.FRACTION)
 
 QUANTITIES = {
     "level": _METRES,
+    "depth": _METRES,
     "head": _METRES,
     "pressure": _METRES,
     "flow": _LITRES_A_SECOND,

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import replace
 
@@ -10,20 +10,33 @@ from nivogram.model.result import Result
 from nivogram.model.site import Site
 from nivogram.model.track import Floats, Track
 from nivogram.sim.balance import Balance
-from nivogram.sim.books import Books
+from nivogram.sim.books import Books, say_volume
 from nivogram.sim.clock import Halt
 from nivogram.sim.draws import Draws
 from nivogram.sim.epanet.kernel import PipeNetwork
-from nivogram.sim.ground import Ground
+from nivogram.sim.ground import Ground, Lifts, Sumps
 from nivogram.sim.plant import Part, Plant
 from nivogram.sim.pumping import Pumping
 from nivogram.sim.sewers import Sewers
 from nivogram.sim.sources import Sources
+from nivogram.sim.swmm.kernel import Swmm
 
 #: In this order they claim places, so the balance kernel gets the tanks that need nothing more.
-PARTS: tuple[type[Part], ...] = (Sewers, Ground, PipeNetwork, Balance, Pumping, Draws, Sources)
+PARTS: Sequence[type[Part]] = (
+    Swmm,
+    Sewers,
+    Ground,
+    PipeNetwork,
+    Balance,
+    Lifts,
+    Pumping,
+    Draws,
+    Sources,
+    Sumps,
+)
 
 MAX_ROWS = 40_000_000
+_NOTABLE = 0.005  # of the water that passed
 
 
 def simulate(site: Site, *, plan: Mapping[str, Track] | None = None, rows: Floats | None = None) -> Result:
@@ -73,6 +86,11 @@ def _simulate(plant: Plant) -> Result:
             crossed = stream.track().total(books.end)
             books.entered += crossed * (stream.source is None)
             books.left += crossed * (stream.sink is None)
+    if abs(error := books.entered - books.left - books.stored) > _NOTABLE * max(books.entered, books.left, 1):
+        what = f"The water balance is out by {say_volume(abs(error))}, which the solver {'lost' if error > 0 else 'added'}."
+        books.warnings.append(
+            f"{what} That happens at a full or empty tank; a shorter step of the solver lessens it."
+        )
     return books.result(complete)
 
 
