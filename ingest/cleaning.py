@@ -50,7 +50,9 @@ class Trace:
     @cached_property
     def brisk(self) -> float:
         """A move from one reading to the next that four in five stay under."""
-        return float(np.quantile(self._sizes, 0.8))
+        sizes = np.abs(some(self.moves))
+        sizes = sizes[sizes > 1e-9 * np.abs(some(self.values)).max(initial=0)]
+        return float(np.quantile(sizes, 0.8)) if len(sizes) else np.inf
 
     @cached_property
     def largest(self) -> float:
@@ -99,12 +101,6 @@ class Trace:
             return _NONE
         found = np.flatnonzero((self.moves > size) | (self.moves < -size))
         return found[np.abs(self.moves[found]) * self.spacing > size * self.spans[found]]
-
-    @cached_property
-    def _sizes(self) -> Floats:
-        sizes = np.abs(some(self.moves))
-        sizes = sizes[sizes > 1e-9 * np.abs(some(self.values)).max(initial=0)]
-        return sizes if len(sizes) else np.full(1, np.inf)
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from datetime import date, datetime
 from typing import TYPE_CHECKING, Any
 
@@ -33,6 +34,8 @@ from nivogram.model.calendar import say_duration
 from nivogram.model.series import split_name, unit_of
 
 if TYPE_CHECKING:
+    import pandas as pd
+
     from nivogram.model.result import Result
 
 #: With more unknown flows or tanks than this, the rest are only in the tables.
@@ -51,7 +54,7 @@ _FLOW_COLUMNS = {
     "night_flow_ls": Column("Night flow", "l/s"),
 }
 
-Totals = dict[str, Any]
+Totals = Mapping[str, Any]
 
 
 def page(result: Result) -> Page:
@@ -89,7 +92,7 @@ def page(result: Result) -> Page:
     )
 
 
-def _answer(flows: dict[str, Totals], largest: list[str]) -> str:
+def _answer(flows: Mapping[str, Totals], largest: list[str]) -> str:
     def clause(name: str) -> str:
         noun, mean = flows[name]["section"].removesuffix("s"), amount(flows[name]["mean_ls"], "l/s")
         return f"{noun} {name} averages {mean}"
@@ -151,7 +154,7 @@ def _flow_chart(result: Result, name: str) -> TimeChart:
         for mark, weight in (("estimated", 0.4), ("missing", 1.0))
         if len(marked := events[events["event"] == mark])
     ]
-    is_exact = np.nanmax(high - low) < 1e-3 * np.nanmax(np.abs(flow))
+    is_exact = np.nanmax(high - low, initial=0) <= 1e-3 * np.nanmax(np.abs(flow), initial=0)
     bands = [] if is_exact else [Band("80 % band", times, low, high, stepped=True)]
     return TimeChart("Mean flow in each step", "l/s", [Line(name, times, flow, "step")], bands, shades=shades)
 
@@ -279,14 +282,14 @@ def _wear(result: Result) -> list[TimeChart]:
     ]
 
 
-def _shares(flows: dict[str, Totals]) -> Table:
+def _shares(flows: Mapping[str, Totals]) -> Table:
     marks = ("measured", "estimated", "missing")
     rows = [[name, *(each[f"{mark}_h"] for mark in marks)] for name, each in flows.items()]
     note = "A value is estimated where a pump switched between two readings, or where a gap was bridged."
     return Table("", ["Flow", *(Column(mark.capitalize(), "h", 1) for mark in marks)], rows, note)
 
 
-def _doubtful(result: Result) -> Any:
+def _doubtful(result: Result) -> pd.DataFrame:
     """The events, but for the ordinary switches between readings."""
     assert result.events is not None
     return result.events[~result.events["detail"].str.contains("between two readings|further apart")]

@@ -12,7 +12,7 @@ from nivogram.model.errors import InputError
 from nivogram.model.track import Floats, Track
 from nivogram.studies.backcalc import sampling
 from nivogram.studies.backcalc.courses import Course, Sampling
-from nivogram.studies.backcalc.estimate import Estimate, estimate, step_edges
+from nivogram.studies.backcalc.estimate import Estimate, estimate, false_readings, step_edges
 from nivogram.studies.backcalc.known import course_of
 from nivogram.studies.backcalc.ledger import Ledger, ledger_of
 from nivogram.studies.backcalc.rating import Rating, rating_of
@@ -78,8 +78,12 @@ def _solved(
                     replace(course, each=course.each.scaled(rated[leg.name].flow)) if is_rated else course
                 )
         ledger = _with_samplings(analysis, balance)
-        analysis.estimates.append(estimate(record, balance, courses, ledger, edges))
-        timed = _timed(analysis.estimates[-1], courses) | timed
+        flow = estimate(record, balance, courses, ledger, edges)
+        if record.site.backcalc.clean and len(spikes := false_readings(flow)):
+            record.take_out(balance.tanks[0], spikes)
+            flow = estimate(record, balance, courses, ledger_of(record, balance, courses), edges)
+        analysis.estimates.append(flow)
+        timed = _timed(flow, courses) | timed
     analysis.courses.update(courses | timed)
     return analysis
 

@@ -38,6 +38,8 @@ class Estimate:
     block: Indices
     blocks: Blocks
     weighed: Weighed
+    #: What the typical day gives for each block.
+    expected: Floats
 
     @property
     def name(self) -> str:
@@ -78,6 +80,24 @@ class Estimate:
         return np.asarray(np.sqrt(variance.clip(0)) / np.maximum(np.bincount(group, seconds, count), INSTANT))
 
 
+def false_readings(found: Estimate) -> Floats:
+    """The times of spikes that are too small to tell from the level alone, but not from the balance.
+
+    Such a reading puts the flows on its two sides far off by one volume in opposite ways, and one below zero.
+    """
+    blocks, weighed = found.blocks, found.weighed
+    if len(blocks.flows) < 48 or len(found.balance.tanks) != 1 or found.mean <= 0:
+        return np.empty(0)
+    misses = (blocks.flows - found.expected) * blocks.spans
+    spread = np.sqrt(weighed.scatter * blocks.spans**2 + 2 * weighed.noise)
+    is_far = np.abs(misses) > 5 * spread + blocks.more
+    is_negative = blocks.flows * blocks.spans + blocks.more < 0
+    cancels = np.abs(misses[1:] + misses[:-1]) < np.abs(misses[1:]) / 4 + blocks.more[1:] + blocks.more[:-1]
+    return np.asarray(
+        blocks.knots[1:-1][is_far[1:] & is_far[:-1] & cancels & (is_negative[1:] | is_negative[:-1])]
+    )
+
+
 def step_edges(calendar: Calendar, step: float) -> Floats:
     """The edges of the rows: whole steps of the local clock, from the one in which the log begins."""
     since_midnight = float(calendar.clock().time_of_day[0])
@@ -101,7 +121,7 @@ def estimate(
     cells = Cells.between(np.union1d(edges, blocks.knots), site.calendar)
     block = np.searchsorted(blocks.knots, cells.edges[:-1], "right") - 1
     sound = _sound(blocks)
-    seen, trust = blocks.flows, 1.0 * sound
+    seen, trust = blocks.flows, sound.astype(float)
     # A pump that switches in the same hour each day hides that hour, until its setpoint has shown it.
     for _ in range(_ROUNDS if (blocks.basis == Basis.SWITCH).any() else 1):
         typical = expected(cells, seen[block], trust[block], step)
@@ -124,7 +144,7 @@ def estimate(
         typical.flows, by_block.flows, found.flows, block
     )
     basis = np.maximum(blocks.basis, Basis.SPARSE * (spans > 1.5 * site.step)).astype(np.int8)
-    return Estimate(balance, ledger, cells, flows, basis[block], block, blocks, found)
+    return Estimate(balance, ledger, cells, flows, basis[block], block, blocks, found, by_block.flows)
 
 
 def _shape(mean: Floats, block_mean: Floats, flows: Floats, block: Indices) -> Floats:

@@ -173,7 +173,7 @@ def _logged_hours(analysis: Analysis, name: str) -> dict[str, Any]:
     )
     starts = np.flatnonzero(np.diff(by_minute, prepend=-1))
     runs = [
-        {"hours": f"{_clock(60 * start)}-{_clock(60 * stop)}", "units": int(by_minute[start])}
+        {"hours": f"{_clock(60.0 * start)}-{_clock(60.0 * stop)}", "units": int(by_minute[start])}
         for start, stop in zip(starts, [*starts[1:], 24 * 60], strict=True)
         if by_minute[start]
     ]

@@ -95,10 +95,9 @@ def _on_time(course: Course, planned: Track, least: float = 0.98) -> Course:
     """Switches at the minutes of the timetable, if at least that share of the readings agree with it."""
     trace, changes = course.readings, course.changes
     assert trace is not None and changes is not None
-    expected, seen = planned.at(trace.times), trace.values
-    if course.is_metered:
-        expected, seen = expected > 0, np.abs(seen) > 0.05 * np.abs(seen).max()
-    if len(planned.times) == 1 or np.mean(expected == seen) < least:
+    units, seen = planned.at(trace.times), np.abs(trace.values)
+    agrees = (units > 0) == (seen > 0.05 * seen.max()) if course.is_metered else units == seen
+    if len(planned.times) == 1 or agrees.mean() < least:
         return course
     due = planned.times[np.searchsorted(planned.times, changes.stops, "right") - 1]
     rises = planned.at(changes.stops) - planned.at(changes.starts)

@@ -56,7 +56,9 @@ def weighed(blocks: Blocks, expectation: Expectation, sound: Flags, rounding: fl
     errors = np.minimum(blocks.variance / spans**2, 1e4 * level**2)
     # Where the noise is known already, a short sample will do for the rest.
     used = _soundest(sound, _MOST // 4 if blocks.noise and blocks.noise.proven else _MOST)
-    sample = _Sample.of(*(v[used] for v in (misses, sound, sizes, lengths, usual / spans, errors + doubt)))
+    sample = _Sample.of(
+        sound[used], *(v[used] for v in (misses, sizes, lengths, usual / spans, errors + doubt))
+    )
     weights, noise, is_proven = sample.fitted(blocks.noise, rounding, usual)
     process = sum(
         (w * _triangle(*part, sizes, lengths) for w, part in zip(weights, _PARTS, strict=True)),
@@ -100,7 +102,7 @@ class _Sample:
 
     @classmethod
     def of(
-        cls, misses: Floats, sound: Flags, sizes: Floats, lengths: Floats, rates: Floats, known: Floats
+        cls, sound: Flags, misses: Floats, sizes: Floats, lengths: Floats, rates: Floats, known: Floats
     ) -> _Sample:
         # Rare large departures are events, and say nothing of the usual ones.
         limit = 3 * np.quantile(np.abs(misses[sound] if sound.any() else misses), 0.95)
@@ -142,8 +144,13 @@ class _Sample:
         bounds = [(0.02, 30.0)] * len(self.parts) + [(least**0.5, min(most, least + 900) ** 0.5)]
         start = np.clip(np.full(len(parts), 0.4), *np.transpose(bounds))
         # Not L-BFGS-B, which spends far longer waking the threads of BLAS than solving so small a problem.
-        options = {"ftol": 1e-4, "xtol": 3e-3, "maxfun": 40, "eps": 1e-6}
-        best = minimize(misfit, start, method="TNC", bounds=bounds, options=options)
+        best = minimize(
+            misfit,
+            start,
+            method="TNC",
+            bounds=bounds,
+            options={"ftol": 1e-4, "xtol": 3e-3, "maxfun": 40, "eps": 1e-6},
+        )
         return best.x**2, best.fun * len(self.misses)
 
 

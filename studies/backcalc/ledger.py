@@ -86,7 +86,7 @@ def ledger_of(record: Record, balance: Balance, courses: Mapping[str, Course]) -
     for tank in balance.tanks:
         for suspect in record.cleaned[record.gauge(tank) or ""].suspects:
             at = _interval(times, (suspect.start + suspect.stop) / 2)
-            basis[at] = max(basis[at], _basis_of(suspect, logged))
+            basis[at] = np.maximum(basis[at], _basis_of(suspect, logged))
     guesses = []
     for name, (chosen, starts, stops) in guessed.items():
         if (changes := courses[name].changes) is None:
@@ -103,7 +103,7 @@ def ledger_of(record: Record, balance: Balance, courses: Mapping[str, Course]) -
     less, more = (slack.copy(), slack.copy()) if blind else (slack, slack)
     for start, stop, why in blind:
         at = _interval(times, (start + stop) / 2)
-        variance[at], basis[at] = np.inf, max(basis[at], why)
+        variance[at], basis[at] = np.inf, np.maximum(basis[at], why)
         # Water that spills is counted as drawn, and water that a dry pump fails to take as having come in.
         if why != (Basis.DRY if balance.sign > 0 else Basis.FULL):
             less[at] = np.inf

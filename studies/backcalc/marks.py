@@ -68,6 +68,9 @@ def warnings_of(analysis: Analysis) -> Iterator[str]:
             faults = listed(_counted(count, fault) for fault, count in counts.items())
             readings = sum(suspect.readings for suspect in cleaned.suspects)
             yield f"{series} has {faults}." + f" Left out: {_counted(readings, 'reading')}." * bool(readings)
+    for tank in filter(record.gauge, record.site.tanks):
+        if len((stored := record.stored(tank)).times) > 12 and not stored.largest:
+            yield f"{record.gauge(tank)} never changes. If its gauge is dead, the flows found from it are wrong."
     for found in analysis.estimates:
         yield from _unmeasured(analysis, found)
         yield from _too_seldom(analysis, found)

@@ -63,7 +63,8 @@ def _by_pattern_step(project: Project, day: Floats) -> Floats:
     )
     days, within = np.divmod(first + step * np.arange(math.lcm(step, DAY) // step + 1), DAY)
     volumes = np.append(0, np.cumsum(day)) * DAY / len(day)
-    return np.diff(days * volumes[-1] + np.interp(within, np.linspace(0, DAY, len(volumes)), volumes)) / step
+    passed = days * volumes[-1] + np.interp(within, np.linspace(0, DAY, len(volumes)), volumes)
+    return np.asarray(np.diff(passed) / step)
 
 
 def _added_pattern(project: Project, factors: Floats) -> int:

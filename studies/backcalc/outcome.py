@@ -115,7 +115,7 @@ def _unknown_flow(sheet: _Sheet, found: Estimate) -> None:
 def _coefficients(found: Estimate) -> dict[str, Any]:
     of = coefficients(found)
     kh = of.hourly
-    half = None if of.errors is None else BAND * of.errors
+    half = 0.0 if of.errors is None else BAND * of.errors
     return {
         "kh_max": None if kh is None else float(kh.max()),
         "kh_min": None if kh is None else float(kh.min()),

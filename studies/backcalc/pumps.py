@@ -33,20 +33,13 @@ class Setpoints:
 
     def control(self, tank: Tank) -> dict[str, Any] | None:
         """As a site file gives it, if that accounts for every stage."""
-        marks = [
-            [tank.say(min(max(v, 0), tank.capacity)) for v in side if v is not None]
-            for side in (self.starts, self.stops)
-        ]
-        if (
-            any(len(side) < len(self.starts) for side in marks)
-            or len(set(np.sign(np.subtract(self.starts, self.stops)))) > 1
-        ):
+        starts, stops = ([v for v in side if v is not None] for side in (self.starts, self.stops))
+        if len(starts + stops) < 2 * len(self.starts) or len(set(np.sign(np.subtract(starts, stops)))) > 1:
             return None
-        return (
-            None
-            if any(a == b for a, b in zip(*marks, strict=True))
-            else {"tank": self.tank, "start": marks[0], "stop": marks[1]}
+        start, stop = (
+            [tank.say(min(max(v, 0), 0.999 * tank.capacity)) for v in side] for side in (starts, stops)
         )
+        return None if set(start) & set(stop) else {"tank": self.tank, "start": start, "stop": stop}
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,7 +94,7 @@ def _levels(analysis: Analysis, found: Estimate, running: Track) -> Setpoints | 
         return None
     # Between two readings the level is straight, but for the bend that the known flows give it.
     marks = np.array([ledger.times[at], times, ledger.times[at + 1]])
-    known = sum(
+    known = np.zeros_like(marks) + sum(
         analysis.courses[leg.name].flow.integral(marks) * leg.into(balance.places) for leg in balance.known
     )
     share = (times - marks[0]) / (marks[2] - marks[0])

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from nivogram.ingest.cleaning import Cleaned, Kind, Trace, clean, some
+from nivogram.ingest.cleaning import Cleaned, Kind, Suspect, Trace, clean, some
 from nivogram.ingest.log import Log, read_log
 from nivogram.ingest.options import LogOptions
 from nivogram.ingest.tagging import measurements
@@ -78,6 +78,14 @@ class Record:
     def as_planned(self, make: Callable[[Calendar], Track]) -> Track:
         """Something that the site file states, over the time of the log."""
         return since(make(self.planned), self.planned.seconds(self.site.calendar.start))
+
+    def take_out(self, tank: str, times: Floats) -> None:
+        """Count those readings of a tank's gauge as spikes."""
+        series = self.gauge(tank) or ""
+        kept, suspects = self.trace(series), self.cleaned[series].suspects
+        suspects += tuple(Suspect("spike", time, time, 1) for time in times)
+        self.cleaned[series] = Cleaned(kept.without(np.searchsorted(kept.times, times)), suspects)
+        self._stored.pop(tank, None)
 
     def until(self, end: float) -> Record:
         """The part of the log up to that time."""
@@ -170,8 +178,8 @@ def read_record(site: Site, logs: Sequence[LogLike], options: LogOptions | None 
             "no column is a series of the site. Add tags to the site file; `nivogram inspect` proposes them.",
             log.place,
         )
-    first = min(series.index[0] for series in gauges or found.values())
-    last = max(series.index[-1] for series in gauges or found.values())
+    first = min(series.index[0] for series in gauges or found.values()).as_unit("us")
+    last = max(series.index[-1] for series in gauges or found.values()).as_unit("us")
     if first == last:
         raise InputError("has readings of one moment only. A flow needs two.", log.place)
     logged = site.model_copy(
@@ -197,7 +205,7 @@ def _traces(found: Mapping[str, pd.Series], first: pd.Timestamp) -> dict[str, Tr
     for name, series in found.items():
         if index is None or not index.equals(series.index):
             index = series.index
-            times = (index.to_numpy("datetime64[ns]") - first.to_datetime64()) / np.timedelta64(1, "s")
+            times = (index.to_numpy("datetime64[us]") - first.to_datetime64()) / np.timedelta64(1, "s")
             clock = Trace(times, times)
         values, si = series.to_numpy(dtype=float), QUANTITIES[split_name(name)[1]].si
         traces[name] = clock.with_values(values if si == 1 else values * si)

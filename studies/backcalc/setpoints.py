@@ -53,17 +53,19 @@ def sharpened(
         ]
         if not fits:
             continue
-        (_, *setpoint), bend = min(fits, key=lambda fit: fit[0])
+        (_, target, scatter), bend = min(fits, key=lambda fit: fit[0])
         shares = share[:, None] + doubt[:, None] * _TRIALS
         volumes = start[:, None] + shares * (gain[:, None] - bend[:, None] * (1 - shares))
-        misses = (volumes - setpoint[0]) ** 2 / (setpoint[1] + (0.05 * blur[:, None]) ** 2)
+        misses = (volumes - target) ** 2 / (scatter + (0.05 * blur[:, None]) ** 2)
         # One switch in a hundred is taken to be by hand, at any level.
         odds = np.exp(-(_TRIALS**2) / 2) * (np.exp(-misses / 2) + 1e-4) * (np.abs(shares - 0.5) < 0.5)
         odds[:, len(_TRIALS) // 2] += 1e-300
         odds /= odds.sum(axis=1, keepdims=True)
         mean = odds @ _TRIALS
         flows[chosen] -= mean * doubt * 2 * gains / spans
-        variance[chosen] *= (odds @ _TRIALS**2 - mean**2).clip(0)
+        # No clue to the time of the switch takes away the noise of the two levels.
+        least = np.minimum(variance[chosen], 2 * found.noise / spans**2)
+        variance[chosen] = np.maximum(variance[chosen] * (odds @ _TRIALS**2 - mean**2), least)
     shrunk = np.sqrt(np.divide(variance, found.variance, out=np.ones(len(flows)), where=found.variance > 0))
     return replace(found, flows=flows, variance=variance, linked=found.linked * shrunk[1:] * shrunk[:-1])
 
@@ -83,7 +85,7 @@ def _like_switches(
         usable &= np.isclose(ledger.less[guesses.intervals], np.abs(guesses.gains)) & (guesses.gains != 0)
         if course.is_metered:
             on = 0.1 * np.maximum(before, after)
-            before, after = 1.0 * (before > on), 1.0 * (after > on)
+            before, after = (before > on).astype(float), (after > on).astype(float)
         control = pump.control if pump and pump.control and pump.control.tank == balance.tanks[0] else None
         stages = control.stages(site) if control and not control.bands else []
         for was, now in {*zip(before[usable], after[usable], strict=True)}:

@@ -68,7 +68,8 @@ def balances(record: Record, rated: Collection[str] = (), *, by_zone: bool = Fal
         closed = [side for side in sides if None not in side]
         if sides[0] == sides[1] or not closed:
             raise _undetermined(record, leg, unknown, zone_of)
-        places = frozenset(place for place, zone in zone_of.items() if zone in min(closed, key=len))
+        inside = min(closed, key=len)
+        places = frozenset(place for place, zone in zone_of.items() if place and zone in inside)
         tanks = tuple(tank for tank in site.tanks if tank in places)
         found.append(Balance(leg, places, tanks, tuple(other for other in known if other.into(places))))
     return found

@@ -75,6 +75,18 @@ def test_a_burst_is_not_smoothed_away(tmp_path):
     assert found.iloc[quiet] - zone.truth()[quiet] == pytest.approx(40, abs=4)
 
 
+def test_a_spike_that_the_level_alone_would_excuse_is_found_by_the_balance(tmp_path):
+    zone = Zone()
+    log = zone.log(noise=0.003)
+    quiet = next(
+        hour for hour in range(243, 300) if log["P.running"].iloc[hour - 1 : hour + 2].nunique() == 1
+    )
+    log.iloc[quiet, 0] += 0.8
+    result = nivogram.backcalc(zone.site(tmp_path), log)
+    assert result.events.query("event == 'spike'")["time"].tolist() == [log.index[quiet]]
+    assert np.abs(result.series["zone.flow"] - zone.truth()).max() < 4
+
+
 def test_a_gap_in_the_level_keeps_its_proven_volume(tmp_path):
     zone = Zone(days=7)
     log = zone.log(300)
