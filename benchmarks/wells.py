@@ -61,7 +61,7 @@ def superposed(result: Result) -> tuple[float, float]:
 
 
 def main() -> None:
-    print("| Trips | Months | Switches | CPU s | Cost a month, over the first | Plain superposition, over ours "
+    print("| Trips | Months | Switches | CPU s | Cost a month, to the first | Plain sums, to ours "
           "| Error m | Bound m |")  # fmt: skip
     print("|---" * 8 + "|")
     nivogram.run(well_field(1, ""))  # imports
@@ -72,9 +72,10 @@ def main() -> None:
             first = first or seconds
             switches = sum(len(result.tracks[f"P{n:02}.flow"].times) for n in range(WELLS))
             error, plain = superposed(result)
+            bound = result.summary["aquifers"]["A"]["history_error_m"]
             print(
                 f"| {watched} | {months} | {switches:,} | {seconds:.2f} | {seconds / months / first:.2f} "
-                f"| {plain / seconds:.0f} | {error:.1e} | {result.summary['aquifers']['A']['history_error_m']:.1e} |",
+                f"| {plain / seconds:.0f} | {error:.1e} | {bound:.1e} |",
                 flush=True,
             )
 

@@ -90,7 +90,7 @@ class Well(Section):
 
 def pumped_wells(site: Site) -> dict[str, Well]:
     """The wells that water is drawn from or put into."""
-    links = *site.pumps.values(), *site.pipes.values(), *site.valves.values()
-    places = {place for link in links for place in (link.source, link.sink)}
-    places.update(flow.at for flow in (*site.demands.values(), *site.inflows.values()))
+    places = {place for pump in site.pumps.values() for place in (pump.source, pump.sink)}
+    places.update(end for link in (site.pipes | site.valves).values() for end in (link.source, link.sink))
+    places.update(flow.at for flow in (site.demands | site.inflows).values())
     return {name: well for name, well in site.wells.items() if name in places}

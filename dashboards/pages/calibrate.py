@@ -16,6 +16,7 @@ from nivogram.dashboards.blocks import (
     Table,
     Text,
     TimeChart,
+    Tone,
     XYChart,
     epoch,
 )
@@ -42,7 +43,7 @@ def page(result: Result) -> Page:
         Section("The fit", [*_charts(result), misses]),
         Section("Fitted values", [values, *([_FILE] if result.files else [])]),
     ]
-    tone = "alarm" if not result.complete else "caution" if result.warnings else "normal"
+    tone: Tone = "alarm" if not result.complete else "caution" if result.warnings else "normal"
     return Page(_answer(result), figures, sections, [values, misses], "Calibration", tone)
 
 
@@ -110,7 +111,8 @@ def _charts(result: Result) -> list[TimeChart | XYChart]:
 def _in_time(result: Result, series: str) -> TimeChart:
     (element, quantity), table = split_name(series), result.details[series]
     lines = [Line.of("fitted", table["simulated"]), Line.of("measured", table["measured"], "dots")]
-    return TimeChart(f"{quantity.capitalize()} of {element}", unit_of(series), lines)
+    note = "Each fitted point starts from the reading before it." * (series in result.summary["stepwise"])
+    return TimeChart(f"{quantity.capitalize()} of {element}", unit_of(series), lines, note=note)
 
 
 def _pumping_test(result: Result, names: list[str]) -> list[XYChart]:

@@ -39,13 +39,13 @@ def blocks(result: Result) -> list[Block]:
 
 def tables(result: Result) -> list[Table]:
     sumps, rules = totals(result, "sumps"), _rules(result)
-    holding = [
+    holding: list[Column | str] = [
         Column("Floods after", "h, from the start", 1),
         Column("At the worst", "h", 1),
         Column("Holds", "h of inflow", 1),
         f"Holds {say_duration(rules.holding_time)}?",
     ]
-    clearing = [
+    clearing: list[Column | str] = [
         Column("Day's inflow", "m3", 0),
         Column("Cleared in", "h", 1),
         Column("One unit out", "h", 1),

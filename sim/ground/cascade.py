@@ -19,8 +19,8 @@ class Cascade:
         site, self._totals = books.site, books.summary["pumps"]
         #: The pumps out of each place, and where each delivers.
         self.pumps: dict[str, dict[str, str]] = defaultdict(dict)
-        for name, pump in site.pumps.items():
-            self.pumps[_tank_at(site, pump.source)][name] = _tank_at(site, pump.sink)
+        for pump, ends in site.pumps.items():
+            self.pumps[_tank_at(site, ends.source)][pump] = _tank_at(site, ends.sink)
         order = self._upwards(site.tanks.keys() & self.pumps.keys(), inflows)
         parts = {name: [inflows[name]] if name in inflows else [] for name in order}
         for place in [place for place in self.pumps if place not in parts]:

@@ -11,10 +11,9 @@ from nivogram.model.site import Site
 from nivogram.model.track import Floats
 from nivogram.model.wells import pumped_wells
 from nivogram.sim.ground.images import strip_width, with_images
-from nivogram.sim.ground.memory import Memory, fold
+from nivogram.sim.ground.memory import UNFELT, Memory, fold
 
 MAX_DISTANCES = 20_000_000
-_UNFELT = 25.0  # a well function is below 1e-11 beyond this u, or this r/B
 _DEEPEST = 1000.0  # m; no drawdown is larger, for the radius that depends on it
 
 
@@ -42,7 +41,7 @@ class WellField:
         self.memory = Memory(np.empty(0), np.empty((*self._skins.shape, 0)))
         self._prompt = self._skins
         if self.aquifer.storage and pumped:
-            self.memory = self._fold(self.aquifer.storage, horizon)
+            self.memory = fold(self.aquifer, self._distances, self._signs, horizon)
         elif not self._has_rule:
             self._prompt = self._steady(self._reach)
 
@@ -78,10 +77,10 @@ class WellField:
         middle = complex(places.mean())
         width = strip_width(aquifer, middle)
         if aquifer.storage:
-            spread = math.sqrt(4 * _UNFELT * horizon * aquifer.conveyance / aquifer.storage)
-            self._reach = min(spread, _UNFELT * aquifer.leakage)
+            spread = math.sqrt(4 * UNFELT * horizon * aquifer.conveyance / aquifer.storage)
+            self._reach = min(spread, UNFELT * aquifer.leakage)
         elif aquifer.type == "leaky":
-            self._reach = _UNFELT * aquifer.leakage
+            self._reach = UNFELT * aquifer.leakage
         elif isinstance(aquifer.influence_radius, str):
             self._reach = float(self._rule(np.array(_DEEPEST)))
         else:  # beside a river, a far radius cancels between a well and its image
@@ -92,17 +91,6 @@ class WellField:
             raise site.error(what, "aquifers", self.name, "boundaries")
         images, self._signs = with_images(aquifer, places[self.own], middle, self._reach)
         self._distances = np.maximum(np.abs(places[:, None, None] - images), self._radii[:, None])
-
-    def _fold(self, storage: float, horizon: float) -> Memory:
-        conveyance, leakage = self.aquifer.conveyance, self.aquifer.leakage
-
-        def response(distance: Floats, seconds: Floats) -> Floats:
-            if leakage == math.inf:
-                return np.asarray(formulas.theis(1.0, conveyance, storage, distance, seconds))
-            return np.asarray(formulas.hantush(1.0, conveyance, storage, distance, seconds, leakage))
-
-        first = self._radii.min() ** 2 * storage / (4 * conveyance * _UNFELT)
-        return fold(response, self._distances, self._signs, first, horizon)
 
     def _steady(self, reach: float | Floats) -> Floats:
         """The drawdown in each well for a unit flow from each."""

@@ -13,12 +13,16 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
+from nivogram.hydraulics.aquifer import hantush, theis
 from nivogram.hydraulics.mine_inflow import drained
+from nivogram.model.aquifers import Aquifer
 from nivogram.model.track import Floats
 
+UNFELT = 25.0  # a well function is below 1e-11 beyond this u, or this r/B
 _TERMS = 8  # for each tenfold of time
 _SAMPLES = 20  # likewise
 _DISTANCES = 36  # for each tenfold of distance
@@ -72,31 +76,45 @@ class Memory:
         return found
 
 
-def fold(
-    response: Callable[[Floats, Floats], Floats], distances: Floats, signs: Floats, first: float, last: float
-) -> Memory:
-    """Fit `response(distance, seconds)`, which is nothing until `first`, up to the time `last`.
+def fold(aquifer: Aquifer, distances: Floats, signs: Floats, last: float) -> Memory:
+    """The memory of a transient aquifer, up to the time `last`.
 
     `distances` are by observed well, pumped well and image, and each image has its sign.
     """
     from scipy import sparse
-    from scipy.interpolate import BSpline, make_interp_spline
+    from scipy.interpolate import BSpline
 
-    first = 10.0 ** math.floor(math.log10(min(first, last / 10)))
-    lags, times, onto, back = _basis(first, last)
-    radii = _decades(distances.min() / 1.3, distances.max() * 1.3, _DISTANCES)
-    fitted = back @ (onto @ response(radii, times[:, None]))
-    spline = make_interp_spline(np.log(radii), fitted.T, _DEGREE)
+    # In these terms u = r²/t in every aquifer, so the trials of a calibration share their fits.
+    shrink = math.sqrt((aquifer.storage or 0.0) / (4 * aquifer.conveyance))
+    reduced, scale = distances * shrink, 1 / (4 * math.pi * aquifer.conveyance)
+    nearest, farthest = math.floor(math.log10(reduced.min())), math.floor(math.log10(reduced.max())) + 1
+    lags, spline, variation = _table(10.0**nearest, 10.0**farthest, last, aquifer.leakage * shrink)
     over_images = sparse.kron(sparse.eye(len(distances)), signs[None, :], format="csr")
     weights = [
-        (over_images @ BSpline.design_matrix(np.log(each).ravel(), spline.t, _DEGREE)) @ spline.c
-        for each in distances.swapaxes(0, 1)
+        np.asarray((over_images @ BSpline.design_matrix(np.log(each).ravel(), spline.t, _DEGREE)) @ spline.c)
+        for each in reduced.swapaxes(0, 1)
     ]
+    return Memory(lags, scale * np.stack(weights, axis=1), scale * variation * len(signs))
+
+
+@lru_cache(maxsize=32)
+def _table(nearest: float, farthest: float, last: float, leakage: float) -> tuple[Floats, Any, float]:
+    """The lags, the well function's weights as a spline in ln r, and the greatest variation of their miss."""
+    from scipy.interpolate import make_interp_spline
+
+    def well_function(radii: Floats, times: Floats) -> Floats:
+        if leakage == math.inf:
+            return np.asarray(theis(4 * math.pi, 1.0, 4.0, radii, times[:, None]))
+        return np.asarray(hantush(4 * math.pi, 1.0, 4.0, radii, times[:, None], leakage))
+
+    first = min(nearest**2 / UNFELT, last / 10)
+    lags, times, onto, back = _basis(first, last)
+    radii = _decades(nearest / 1.1, farthest * 1.1, _DISTANCES)
+    spline = make_interp_spline(np.log(radii), (back @ (onto @ well_function(radii, times))).T, _DEGREE)
     # The miss is measured between the distances that were fitted, and at twice as many times.
     between, times = np.sqrt(radii[1:] * radii[:-1]), _decades(first / 100, last, 2 * _SAMPLES)
-    miss = _rises(times, lags) @ spline(np.log(between)).T - response(between, times[:, None])
-    variation = np.abs(np.diff(miss, axis=0, prepend=0, append=0)).sum(axis=0).max()
-    return Memory(lags, np.stack(weights, axis=1), float(variation) * len(signs))
+    miss = _rises(times, lags) @ spline(np.log(between)).T - well_function(between, times)
+    return lags, spline, float(np.abs(np.diff(miss, axis=0, prepend=0, append=0)).sum(axis=0).max())
 
 
 @lru_cache(maxsize=16)
@@ -113,6 +131,5 @@ def _rises(times: Floats, lags: Floats) -> Floats:
 
 
 def _decades(low: float, high: float, each: int) -> Floats:
-    """A fixed ladder, so that a small change of an aquifer makes a small change of its fit."""
     steps = np.arange(math.floor(math.log10(low) * each), math.ceil(math.log10(high) * each) + 1)
     return np.asarray(10.0 ** (steps / each))

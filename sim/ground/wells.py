@@ -43,9 +43,9 @@ class Ground(Part):
     def start(self) -> None:
         plant, site = self.plant, self.plant.site
         for name, pump in site.pumps.items():
-            for well, sign in ((pump.source, 1.0), (pump.sink, -1.0)):
-                if well in site.wells and (stream := plant.streams.get(name)):
-                    stream.listeners.append(self._levels[well].attach(well, stream.actual, sign))
+            for end, sign in ((pump.source, 1.0), (pump.sink, -1.0)):
+                if end in site.wells and (stream := plant.streams.get(name)):
+                    stream.listeners.append(self._levels[end].attach(end, stream.actual, sign))
         for flows, sign in ((site.demands, site.demand_factor), (site.inflows, -1.0)):
             for flow in flows.values():
                 if flow.at in site.wells:

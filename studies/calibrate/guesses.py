@@ -27,17 +27,20 @@ class Guess:
     unit: str
 
     @property
-    def is_linear(self) -> bool:
+    def has_sign(self) -> bool:
         return self.first <= 0 or self.paths[0][-1] in _POSITIONS or "through" in self.paths[0]
 
     def value(self, coordinate: float) -> float:
-        return (
-            self.first + coordinate * self.slope(0) if self.is_linear else self.first * math.exp(coordinate)
-        )
+        """One that may be zero moves evenly near its guess, and by factors far from it."""
+        if self.has_sign:
+            return self.first + self.slope(0) * math.sinh(coordinate)
+        return self.first * math.exp(coordinate)
 
     def slope(self, coordinate: float) -> float:
         """How fast the value grows with the coordinate."""
-        return max(abs(self.first) / 10, 1.0) if self.is_linear else self.value(coordinate)
+        if self.has_sign:
+            return max(abs(self.first) / 10, 1.0) * math.cosh(coordinate)
+        return self.value(coordinate)
 
     def written(self, coordinate: float, digits: int = 15) -> str:
         return f"{self.value(coordinate):.{digits}g} {self.unit}".strip()

@@ -71,18 +71,16 @@ def descend(misses: Misses, start: Floats) -> Fit | None:
         at = start + moved
         return np.append(misses(at) if np.abs(at).max() < _LIMIT else first * np.nan, leash @ at)
 
-    found = least_squares(
-        leashed,
-        np.zeros(len(start)),
-        lambda moved: np.vstack([slopes_at(misses, start + moved), leash]),
-        ftol=1e-7,
-        xtol=1e-5,
-        max_nfev=_MOST_STEPS,
+    def slopes(moved: Floats) -> Floats:
+        return np.vstack([_slopes_at(misses, start + moved), leash])
+
+    found = least_squares(leashed, np.zeros(len(start)), slopes, ftol=1e-7, xtol=1e-5, max_nfev=_MOST_STEPS)
+    return Fit(
+        start + found.x, found.fun[: len(first)], np.asarray(found.jac)[: len(first)], found.status > 0
     )
-    return Fit(start + found.x, found.fun[: len(first)], found.jac[: len(first)], found.status > 0)
 
 
-def slopes_at(misses: Misses, at: Floats) -> Floats:
+def _slopes_at(misses: Misses, at: Floats) -> Floats:
     """By central differences, or to one side where the other cannot be run."""
     columns = []
     for step in _STEP * np.eye(len(at)):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -26,6 +26,7 @@ from nivogram.studies.loading import SiteLike, load
 
 _DIGITS = 7
 _POOR = 0.25  # of the readings' variance, left unexplained
+_SLIPPED = 0.02  # likewise, with which the simulated cycles of a pump are out of step
 _FINEST = 1e-3  # of their spread: no kind of reading is trusted more than this
 
 
@@ -40,6 +41,9 @@ def calibrate(site: SiteLike, *logs: LogLike, options: LogOptions | None = None)
     trials = Trials(site, read_record(site, logs, options), guesses)
     misfit = _Misfit(trials, guesses)
     fit = misfit.minimum()
+    if misfit.unexplained(fit) > _SLIPPED and trials.retrace_floats():
+        misfit = _Misfit(trials, guesses)
+        fit = misfit.minimum()
     at, doubt = fit.coordinates.tolist(), doubt_of(fit)
     result, simulated = trials.run(at), trials.simulated(at)
     tables = {
@@ -49,7 +53,7 @@ def calibrate(site: SiteLike, *logs: LogLike, options: LogOptions | None = None)
         )
         for name, trace in trials.measured.items()
     }
-    warnings = [*_warnings(guesses, fit, doubt), *misfit.remarks(simulated), *trials.record.notes]
+    warnings = [*_warnings(guesses, fit, doubt), *misfit.remarks(fit), *trials.record.notes]
     summary = result.summary | {
         "complete": fit.converged and len(doubt.idle) < len(guesses),
         "warnings": warnings + result.warnings,
@@ -58,7 +62,7 @@ def calibrate(site: SiteLike, *logs: LogLike, options: LogOptions | None = None)
         },
         "inseparable": [[guesses[index].name for index in group] for group in doubt.inseparable],
         "fit": {name: _closeness(table) for name, table in tables.items()},
-        "runs": misfit.runs,
+        "stepwise": trials.stepped,
     }
     # What the readings say nothing of stays a guess.
     values = as_written(guesses, at, _DIGITS)
@@ -74,12 +78,19 @@ class _Misfit:
     """Readings of one unit weigh the same. Between units, each weighs by how closely it can be met."""
 
     def __init__(self, trials: Trials, guesses: Sequence[Guess]) -> None:
-        self.trials, self.count, self.runs = trials, len(guesses), 0
+        self.trials, self.count, self._runs = trials, len(guesses), 0
         traces = trials.measured
         self._measured = np.concatenate([trace.values for trace in traces.values()])
         units = np.concatenate([[unit_of(name)] * len(trace.values) for name, trace in traces.items()])
         self._kinds = np.unique(units, return_inverse=True)[1]
-        swings = np.concatenate([trace.values - trace.values.mean() for trace in traces.values()])
+        swings = np.concatenate(
+            [
+                np.diff(t.values, prepend=t.values[0])
+                if name in trials.stepped
+                else t.values - t.values.mean()
+                for name, t in traces.items()
+            ]
+        )
         # A steady reading has no spread, and then its size is all there is to go by.
         self._spreads = self._typical(swings) + 1e-3 * self._typical(self._measured) + 1e-6
         self._scales = self._spreads
@@ -89,8 +100,8 @@ class _Misfit:
             raise InputError(f"{what} Give more readings than guesses.", trials.record.place)
 
     def __call__(self, coordinates: Floats) -> Floats:
-        self.runs += 1
-        progress.report("Calibrating", self.runs / (self.runs + 15 * self.count))
+        self._runs += 1
+        progress.report("Calibrating", self._runs / (self._runs + 15 * self.count))
         try:
             simulated = self.trials.simulated(coordinates.tolist())
         except InputError as error:
@@ -106,10 +117,13 @@ class _Misfit:
             fit = descend(self, fit.coordinates) or fit
         return fit
 
-    def remarks(self, simulated: Mapping[str, Floats]) -> Iterator[str]:
-        misses = (np.concatenate(list(simulated.values())) - self._measured) / self._spreads
-        by_series = np.split(misses, np.cumsum([len(values) for values in simulated.values()])[:-1])
-        unexplained, factor = float(np.mean(misses**2)), streakiness(by_series)
+    def unexplained(self, fit: Fit) -> float:
+        """The share of the readings' variance that a fit leaves."""
+        return float(np.mean((fit.misses * self._scales / self._spreads) ** 2))
+
+    def remarks(self, fit: Fit) -> Iterator[str]:
+        ends = np.cumsum([len(trace.times) for trace in self.trials.measured.values()])
+        unexplained, factor = self.unexplained(fit), streakiness(np.split(fit.misses, ends[:-1]))
         if unexplained > _POOR and factor > 1.5:
             yield (
                 "Even the best values found do not follow the readings. Check the rest of the site file, "

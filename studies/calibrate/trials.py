@@ -16,14 +16,15 @@ from nivogram.model.errors import InputError
 from nivogram.model.reader import read_site
 from nivogram.model.result import Result
 from nivogram.model.series import QUANTITIES, split_name
-from nivogram.model.signals import Sampled
+from nivogram.model.signals import Sampled, Unknown
 from nivogram.model.site import Site
 from nivogram.model.track import Floats, Track
 from nivogram.sim.engine import simulate
-from nivogram.studies.backcalc.analysis import analyse
-from nivogram.studies.backcalc.record import Record, with_values
+from nivogram.studies.backcalc.analysis import Analysis
+from nivogram.studies.backcalc.record import GAUGES, Record, with_values
+from nivogram.studies.calibrate import steps
 from nivogram.studies.calibrate.guesses import Guess, as_written, filled_in
-from nivogram.studies.replay import _as_logged
+from nivogram.studies.replay import _analysed, _as_logged
 
 #: Of a longer series, evenly spread readings are taken.
 MOST_READINGS = 5000
@@ -40,30 +41,57 @@ class Trials:
             fix = "Tag a level, a head, a pressure, a pipe's flow or chlorine."
             raise InputError(f"holds only what drives the site, and nothing to fit to. {fix}", record.place)
         self._rows = np.unique(np.concatenate([trace.times for trace in self.measured.values()]))
+        self._steppable = steps.steppable(record, self._guessed)
+        #: The series that are compared from each reading to the next.
+        self.stepped: list[str] = []
+        flows = site.demands | site.inflows | site.pumps
+        if any(
+            isinstance(each.flow, Unknown) and f"{name}.flow" not in record.raw
+            for name, each in flows.items()
+        ):
+            self._step()
 
-    def run(self, coordinates: Sequence[float], rows: Floats | None = None) -> Result:
-        """Raises `InputError` for values that the site cannot have."""
-        with progress.sent_to(None):
-            site, plan = self._site(coordinates)
-            return simulate(site, plan=plan, rows=rows)
+    def retrace_floats(self) -> bool:
+        """From now on, read the runs of pumps on floats from the levels. Say whether that is a change."""
+        if self.stepped or not steps.floats(self.record, self._steppable):
+            return False
+        self._step()
+        return True
+
+    def run(self, coordinates: Sequence[float]) -> Result:
+        """The replay with these values."""
+        site, plan, _ = self._site(coordinates)
+        return simulate(site, plan=plan)
 
     def simulated(self, coordinates: Sequence[float]) -> dict[str, Floats]:
-        """What a run gives at each reading. Raises `InputError` if it does not get that far."""
-        result = self.run(coordinates, self._rows)
+        """What a run gives at each reading. Raises `InputError` for values with which there is no run."""
+        with progress.sent_to(None):
+            site, plan, analysis = self._site(coordinates)
+            if self.stepped:
+                site, retraced = steps.unbound(site, analysis, self._steppable)
+                plan |= retraced
+            result = simulate(site, plan=plan, rows=self._rows)
         if not result.complete:
             halt = next(warning for warning in result.warnings if warning.startswith("The run halted"))
-            raise self.record.site.error(f"No fit can be made. {halt}")
-        if absent := [name for name in self.measured if name not in result.series]:
-            what = (
-                f"{absent[0]} is logged, but a run of this site does not give it. Leave it out of the tags."
-            )
-            raise InputError(what, self._origin.document.place(("tags", absent[0])))
-        return {
-            name: result.series[name].to_numpy()[np.searchsorted(self._rows, trace.times)]
-            for name, trace in self.measured.items()
-        }
+            raise site.error(f"No fit can be made. {halt}")
+        return {name: self._read(result, analysis.record, name) for name in self.measured}
 
-    def _site(self, coordinates: Sequence[float]) -> tuple[Site, dict[str, Track]]:
+    def _step(self) -> None:
+        gauges = {f"{tank}.{quantity}" for tank in self._steppable for quantity in GAUGES}
+        self.stepped = [name for name in self.measured if name in gauges]
+
+    def _read(self, result: Result, record: Record, series: str) -> Floats:
+        trace = self.measured[series]
+        column = f"{split_name(series)[0]}.volume" if series in self.stepped else series
+        if column not in result.series:
+            what = f"{series} is logged, but a run of this site does not give it. Leave it out of the tags."
+            raise InputError(what, self._origin.document.place(("tags", series)))
+        values = result.series[column].to_numpy()[np.searchsorted(self._rows, trace.times)]
+        return (
+            steps.stepped(record, series, trace.values, np.diff(values)) if series in self.stepped else values
+        )
+
+    def _site(self, coordinates: Sequence[float]) -> tuple[Site, dict[str, Track], Analysis]:
         document, period = self._origin.document, self.record.site
         data = filled_in(document.data, as_written(self._guesses, coordinates))
         trial = read_site(Document(data, document.file, document.places), self._origin.files)
@@ -73,7 +101,7 @@ class Trials:
             "record": (*trial.record, *self._elements),
         }
         trial = trial.model_copy(update=kept)
-        analysis = analyse(replace(self.record, site=trial, _stored={}))  # volumes depend on a tank's area
+        analysis = _analysed(replace(self.record, site=trial, _stored={}))  # volumes depend on a tank's area
         site, plan = _as_logged(analysis, analysis, 0.0)
         for section, name, key in self._guessed:  # the log must not replace what is being fitted
             if isinstance(elements := getattr(trial, str(section)), dict) and key in (
@@ -88,7 +116,7 @@ class Trials:
             if element in site.sources:
                 trace = self.record.trace(series)
                 site = with_values(site, "sources", element, **{quantity: Sampled(trace.times, trace.values)})
-        return site, plan
+        return site, plan, analysis
 
     @property
     def _elements(self) -> list[str]:

@@ -130,6 +130,37 @@ def test_a_pumps_flow_is_found_beside_an_unknown_demand():
     )
 
 
+def test_an_area_is_found_under_a_demand_that_differs_from_day_to_day():
+    logged = pd.concat([tank_log()[:480].shift(2400 * n, "min") for n in range(4)])
+    surplus = np.repeat(np.random.default_rng(2).normal(0, 1, 160), 12)  # l/s, hour by hour
+    logged["R.level"] += np.cumsum(surplus) * 0.3 / 300
+    result = nivogram.calibrate(
+        site(TANK, [*guessing(tanks__R__area="80 m2"), "demands.D.flow=unknown"]), logged
+    )
+    assert values(result) == pytest.approx({"R.area": 300}, rel=0.02)
+
+
+def test_the_flow_of_a_pump_on_floats_is_found_from_the_level_alone():
+    minutes = np.arange(0, 720, 0.5)
+    levels = np.interp(minutes * 60 % (235 + 4700 / 3), [0, 235, 235 + 4700 / 3], [0.5, 1.5, 0.5])
+    guessed = nivogram.load(CASES / "wet_well.yaml", guessing(pumps__P__flow="35 l/s"))
+    result = nivogram.calibrate(guessed, log(minutes, {"well.level": levels}))
+    assert values(result) == pytest.approx({"P.flow": 23}, rel=0.005)
+
+
+def test_a_step_test_gives_a_wells_loss_from_a_log_in_elapsed_hours(tmp_path):
+    hours = np.arange(1, 37) / 12 - 0.01
+    since = np.maximum(np.subtract.outer(hours, [0, 1, 2]), 1e-300) / 24
+    aquifer = (864 * exp1(0.04 * 2e-4 / (4 * 460 * since)) / (4 * math.pi * 460)).sum(axis=1)
+    table = pd.DataFrame({"time (h)": hours, "W.head": 20 - aquifer - 1500 * (0.01 * np.ceil(hours)) ** 2})
+    table.to_csv(tmp_path / "steps.csv", index=False)
+    changes = ["aquifers.A.storativity=2e-4", "pumps.P.flow={every: 1 h, unit: l/s, values: [10, 20, 30]}"]
+    result = nivogram.calibrate(
+        site(TEST, [*changes, *guessing(wells__W__quadratic_loss="0 s2/m5")]), tmp_path / "steps.csv"
+    )
+    assert values(result) == pytest.approx({"A.transmissivity": 460, "W.quadratic_loss": 1500}, rel=1e-3)
+
+
 def test_values_that_only_act_as_a_ratio_are_named_and_stay_guesses():
     alike = guessing(tanks__R__area="200 m2", pumps__P__flow="40 l/s", demands__D__flow="15 l/s")
     result = nivogram.calibrate(site(TANK, [*alike, "pumps.P.power={guess: 9 kW}"]), tank_log())
