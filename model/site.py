@@ -12,6 +12,7 @@ from zoneinfo import ZoneInfo
 from pydantic import Field, PrivateAttr
 
 from nivogram.model import units
+from nivogram.model.alarms import Alarms
 from nivogram.model.calendar import DAY, HOUR, Calendar
 from nivogram.model.controls import Outage
 from nivogram.model.document import Document, KeyPath
@@ -21,10 +22,13 @@ from nivogram.model.fields import Amount, Fault, Key, Many, Named, Parsed, Readi
 from nivogram.model.files import Files, Network
 from nivogram.model.flows import Demand, Inflow
 from nivogram.model.ground import GroundSections
+from nivogram.model.live import Live
 from nivogram.model.patterns import Pattern
 from nivogram.model.pipework import Hydraulics, Junction, Pipe, Source, Valve
 from nivogram.model.pumps import Pump
 from nivogram.model.quality import Booster, Chlorine
+from nivogram.model.risk import Risk
+from nivogram.model.scada import Scada
 from nivogram.model.sewerage import SewerSections
 from nivogram.model.tags import LogFormat, Tag
 from nivogram.model.tanks import Tank
@@ -134,6 +138,14 @@ class Site(SewerSections, GroundSections, SupplySections, Header):
     """Junctions and pipes to write in a network of over 200 nodes, or `all`."""
     scenarios: dict[str, dict[str, Any] | None] = {}
     """For `compare`: by name, the parts of this file that differ."""
+    risk: Risk = Field(default_factory=Risk)
+    """What varies between the members of an ensemble."""
+    scada: Scada = Field(default_factory=Scada)
+    """Where the live service collects measurements."""
+    alarms: Alarms = Field(default_factory=Alarms)
+    """When the live service raises an alarm."""
+    live: Live = Field(default_factory=Live)
+    """How the live service runs."""
 
     _origin: Origin = PrivateAttr()
 
