@@ -300,14 +300,8 @@ def _doubts(result: Result) -> Table:
     lasting = (events["until"] - events["time"]).dt.total_seconds()
     shown = events.assign(lasting=lasting).nlargest(_MOST_EVENTS, "lasting").sort_index()
     rows = [
-        [
-            short_moment(row.time),
-            say_duration(row.lasting) if row.lasting else None,
-            row.element,
-            row.event,
-            row.detail,
-        ]
-        for row in shown.itertuples()
+        [short_moment(time), say_duration(seconds) if seconds else None, *words]
+        for time, seconds, *words in shown[["time", "lasting", "element", "event", "detail"]].to_numpy()
     ]
     note = (
         f"The {len(rows)} longest of {len(events):,}. " * (len(events) > len(rows)) + "All are in events.csv."

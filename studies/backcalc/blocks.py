@@ -14,7 +14,7 @@ from nivogram.studies.backcalc.ledger import Basis, Ledger
 from nivogram.studies.backcalc.noise import Noise, noise_in
 
 _NEIGHBOURS = np.array([-3, -2, -1, 1, 2, 3])
-_MOST_POINTS = 16
+_MOST_POINTS = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,9 +60,10 @@ def blocks_of(ledger: Ledger, edges: Floats, step: float, stated: Noise | None) 
     added, doubtful, left = _switches(ledger, spans, short, edges)
     passed = ledger.passed
     if len(doubtful):
-        passed = passed + np.repeat(
+        passed = np.repeat(
             np.append(0, np.cumsum(added)), np.diff(doubtful + 1, prepend=0, append=len(times))
         )
+        passed += ledger.passed
     at_knots, noise = np.interp(knots, times, passed), stated
     if len(long) < len(spans) / 2:
         spacing = float(np.median(some(spans)))

@@ -13,11 +13,12 @@ from nivogram.studies.backcalc.record import Record
 _SHARES = np.linspace(0, 1, 101)
 
 
-def units_from_level(record: Record, name: str, flow: float, allowed: Track) -> Trace:
+def units_from_level(record: Record, name: str, flow: float, allowed: Track, others: Track) -> Trace:
     """How many units ran at readings of the level, if one delivers about `flow`.
 
     A stage switches where the level comes within one reading of its setpoint and bends there as a unit's
-    flow would make it, or else where it plainly passes the setpoint.
+    flow would make it, or else where it plainly passes the setpoint. `others` is what other pumps are known
+    to bring into the tank, whose switches bend the level too.
     """
     site, control = record.site, record.site.pumps[name].control
     assert control is not None
@@ -29,11 +30,16 @@ def units_from_level(record: Record, name: str, flow: float, allowed: Track) -> 
     used = np.union1d(np.arange(0, len(stored.times), stride), len(stored.times) - 1)
     times, volumes = stored.times[used], stored.values[used]
     noise = min(noise, narrowest / 50)
-    units = np.zeros(len(times))
+    units, brought = np.zeros(len(times)), others.means(times)
     for start, stop in stages:
         way, band = np.sign(stop - start), abs(stop - start)
-        turns = [(*turn, True) for turn in _turns(times, way * (volumes - start), flow, noise, band)]
-        turns += [(*turn, False) for turn in _turns(times, way * (stop - volumes), flow, noise, band)]
+        turns = [
+            (*turn, True) for turn in _turns(times, way * (volumes - start), way * brought, flow, noise, band)
+        ]
+        turns += [
+            (*turn, False)
+            for turn in _turns(times, way * (stop - volumes), -way * brought, flow, noise, band)
+        ]
         if turns:
             readings, is_bent, is_on = np.array(sorted(turns)).T
             # If the level passed the first setpoint without a bend, the stage was in that state already.
@@ -44,10 +50,12 @@ def units_from_level(record: Record, name: str, flow: float, allowed: Track) -> 
     return Trace(times, np.minimum(units, allowed.at(times)))
 
 
-def _turns(times: Floats, room: Floats, flow: float, noise: float, band: float) -> Iterator[tuple[int, bool]]:
+def _turns(
+    times: Floats, room: Floats, others: Floats, flow: float, noise: float, band: float
+) -> Iterator[tuple[int, bool]]:
     """The first reading after each time that a setpoint was reached, and whether the level bent there.
 
-    `room` is the volume left before the setpoint.
+    `room` is the volume left before the setpoint, and `others` the part of its rate that is explained.
     """
     spans = np.diff(times)
     rates = np.diff(room) / spans
@@ -56,7 +64,8 @@ def _turns(times: Floats, room: Floats, flow: float, noise: float, band: float) 
         low = first + int(np.argmin(room[first : last + 1]))
         around = np.clip(np.arange(low - 2, low + 2), 0, len(rates) - 1)
         before, coming, going, after = rates[around]
-        is_bent = max(going, after) - min(before, coming) > flow / 2
+        own = rates[around] - others[around]
+        is_bent = own[2:].max() - own[:2].min() > flow / 2 and own[3] - own[0] > flow / 4
         is_near = abs(room[low]) <= spans[around].max() * np.abs(rates[around]).max() + 4 * noise
         if is_bent and is_near and 0 < low < len(rates):
             # Without the unit that switches, the level would have come on at these rates.

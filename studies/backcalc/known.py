@@ -17,7 +17,7 @@ from nivogram.studies.backcalc.courses import Course, Flags, Sampling, changes_o
 from nivogram.studies.backcalc.duty import curve_flow
 from nivogram.studies.backcalc.floats import units_from_level
 from nivogram.studies.backcalc.record import Record
-from nivogram.studies.backcalc.zones import Leg
+from nivogram.studies.backcalc.zones import Leg, is_unknown
 
 ONE = Track.constant(1.0)
 
@@ -74,9 +74,26 @@ def running(record: Record, name: str, each: Track) -> Course:
     if pump.overrides or not pump.control or pump.control.bands or not record.gauge(pump.control.tank or ""):
         what = f"has controls that the logged levels cannot retrace. Tag {name}.running or {name}.flow."
         raise site.error(what, "pumps", name)
-    trace = units_from_level(record, name, float(each.values.max()), allowed)
+    trace = units_from_level(record, name, float(each.values.max()), allowed, _other_pumping(record, name))
     changes = changes_of(trace, "snapshot", site.duration, is_count=True, is_complete=False)
     return _on_time(Course(each, None, trace, changes, source="level control"), allowed, least=0.0)
+
+
+def _other_pumping(record: Record, name: str) -> Track:
+    """What the other pumps bring into the tank that controls this one, as far as that is known without it."""
+    site, flows = record.site, []
+    control = site.pumps[name].control
+    assert control is not None
+    # Leaving this pump out of the site keeps two pumps from each waiting for the other's runs.
+    rest = {other: pump for other, pump in site.pumps.items() if other != name}
+    without = replace(record, site=site.model_copy(update={"pumps": rest}))
+    for other, pump in rest.items():
+        leg = Leg("pumps", other, pump.source, pump.sink)
+        is_logged = f"{other}.flow" in record.raw or f"{other}.running" in record.raw
+        is_peer = not is_logged and pump.control is not None and pump.control.tank == control.tank
+        if (weight := leg.into([control.tank])) and not (is_peer or pump.curve or is_unknown(record, leg)):
+            flows.append(course_of(without, leg, {}).flow.scaled(weight))
+    return Track.sum(flows)
 
 
 def _allowed(record: Record, name: str, calendar: Calendar) -> Track:

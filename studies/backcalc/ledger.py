@@ -79,7 +79,8 @@ def ledger_of(record: Record, balance: Balance, courses: Mapping[str, Course]) -
     stored = reduce(np.add, volumes) if volumes else np.zeros(len(times))
     passed = stored * -balance.sign
     for leg in balance.known:
-        passed += courses[leg.name].passed(times) * (balance.sign * leg.into(balance.places))
+        volumes_in = courses[leg.name].passed(times)
+        passed += np.multiply(volumes_in, balance.sign * leg.into(balance.places), out=volumes_in)
     size = len(times) - 1
     variance, slack, basis = np.zeros(size), np.zeros(size), np.zeros(size, dtype=np.int8)
     logged = [trace for leg in balance.known if (trace := courses[leg.name].readings)]
@@ -92,7 +93,7 @@ def ledger_of(record: Record, balance: Balance, courses: Mapping[str, Course]) -
         if (changes := courses[name].changes) is None:
             continue
         middles = (starts + stops) / 2
-        weight = balance.sign * sum(leg.into(balance.places) for leg in balance.known if leg.name == name)
+        weight = balance.weight(name)
         steps = (changes.after - changes.before)[chosen] * courses[name].each.at(middles.clip(0))
         guesses.append(
             Guesses(name, chosen, at := _interval(times, middles), weight * steps * (stops - starts) / 2)
@@ -194,7 +195,7 @@ def _held_at(stored: Trace, way: int, limit: float, capacity: float) -> Iterator
 
     A gauge's zero is seldom exact, so the limit is the furthest that it reads, if near the stated one.
     """
-    furthest = way * (stored.values.max() if way > 0 else stored.values.min())
+    furthest = way * stored.extremes[way > 0]
     if abs(furthest - way * limit) > 0.05 * capacity:
         return
     values = way * stored.values

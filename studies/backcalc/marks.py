@@ -69,8 +69,9 @@ def warnings_of(analysis: Analysis) -> Iterator[str]:
             readings = sum(suspect.readings for suspect in cleaned.suspects)
             yield f"{series} has {faults}." + f" Left out: {_counted(readings, 'reading')}." * bool(readings)
     for tank in filter(record.gauge, record.site.tanks):
-        if len((stored := record.stored(tank)).times) > 12 and not stored.largest:
-            yield f"{record.gauge(tank)} never changes. If its gauge is dead, the flows found from it are wrong."
+        trace = record.trace(series := record.gauge(tank) or "")
+        if len(trace.times) > 12 and not trace.largest:
+            yield f"{series} never changes. If its gauge is dead, the flows found from it are wrong."
     for found in analysis.estimates:
         yield from _unmeasured(analysis, found)
         yield from _too_seldom(analysis, found)
@@ -104,8 +105,11 @@ def _too_seldom(analysis: Analysis, found: Estimate) -> Iterator[str]:
     """A pump that can cross the whole range of its tank between two readings may have run unseen."""
     ledger = found.ledger
     for guesses in ledger.guesses if found.balance.tanks else ():
-        switches = guesses.gains[ledger.basis[guesses.intervals] == Basis.SWITCH]
-        if len(switches) and 2 * np.median(np.abs(switches)) > 1.3 * np.ptp(ledger.stored):
+        course = analysis.courses[guesses.name]
+        moved = 2 * np.abs(guesses.gains[ledger.basis[guesses.intervals] == Basis.SWITCH])
+        if course.source == "level control" and course.readings:
+            moved = course.each.values * course.readings.spacing
+        if len(moved) and np.median(moved) > 1.3 * np.ptp(ledger.stored):
             yield (
                 f"{guesses.name} can run and rest between two readings, so {found.name} is rough. "
                 "Log more often, or log each switch."

@@ -66,7 +66,9 @@ def _rises(flows: Floats, least: float) -> list[int]:
         spread = np.std(before, ddof=1) * (1 + 4 / len(before))
         threshold = np.median(before) + max(_SPREADS * spread, least)
         later = nights[night : night + _TO_LAST]
-        if lowest > threshold and np.median(later[-_TO_CONFIRM:]) > (threshold + np.median(before)) / 2:
+        # A night that is only a little up, just before a large rise, is not its beginning.
+        is_up = lowest > max(threshold, (np.median(before) + np.median(later)) / 2)
+        if is_up and np.median(later[-_TO_CONFIRM:]) > (threshold + np.median(before)) / 2:
             found.append(int(days[night]))
             since = night
     return found

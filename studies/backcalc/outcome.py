@@ -193,7 +193,7 @@ def _tank(sheet: _Sheet, name: str) -> None:
     in_gap |= (rows < trace.times[0] - trace.spacing) | (rows > trace.times[-1] + trace.spacing)
     sheet.columns[series] = np.where(in_gap, np.nan, np.interp(rows, trace.times, trace.values) / si)
     raw, gaps = record.raw[series], trace.gaps + 1
-    drawn = {"seconds": trace.times, "kept": trace.values / si}
+    drawn = {"seconds": trace.times, "kept": trace.values if si == 1 else trace.values / si}
     if len(gaps):
         drawn = {
             "seconds": np.insert(trace.times, gaps, trace.times[gaps]),
@@ -205,7 +205,7 @@ def _tank(sheet: _Sheet, name: str) -> None:
         sheet.details[f"{series}.left_out"] = pd.DataFrame(
             {"seconds": faults.times, "logged": faults.values / si}
         )
-    low, high = stored.values.min(), stored.values.max()
+    low, high = stored.extremes
     levels = [None] * 3 if tank.shape is None else tank.shape.level([low, high, stored.values[-1]]).tolist()
     sheet.summary["tanks"][name] = dict(
         zip(("level_min_m", "level_max_m", "level_end_m"), levels, strict=True)

@@ -54,7 +54,7 @@ def rating_of(
     begins, ends = (np.sort(np.concatenate(side)) for side in zip(*others, strict=True))
     chosen = spread_over(len(starts), _MOST)
     starts, stops, steps = starts[chosen], stops[chosen], steps[chosen]
-    weight = balance.sign * sum(leg.into(balance.places) for leg in balance.known if leg.name == name)
+    weight = balance.weight(name)
     stated = np.abs(steps) if course.is_metered else course.each.at(stops.clip(0))
 
     def bend(marks: Floats, switches: int) -> Floats:

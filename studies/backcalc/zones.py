@@ -47,6 +47,10 @@ class Balance:
         """1 if the unknown flow leaves the places, and -1 if it enters them."""
         return -self.unknown.into(self.places)
 
+    def weight(self, name: str) -> float:
+        """What a unit of that known flow adds to the unknown one."""
+        return self.sign * sum(leg.into(self.places) for leg in self.known if leg.name == name)
+
 
 def balances(record: Record, rated: Collection[str] = (), *, by_zone: bool = False) -> list[Balance]:
     """A balance for each unknown flow. The pumps in `rated` count as known.

@@ -179,6 +179,29 @@ def test_a_pump_known_only_by_its_level_control_is_retraced(tmp_path):
     assert np.abs(result.series["zone.flow"] - zone.truth()).mean() < 0.01
 
 
+@pytest.mark.parametrize(
+    ("minutes", "pumps"), [(1, []), (5, ["P.running", "Q.running"]), (15, ["P.flow", "Q.flow"])]
+)
+def test_a_staged_group_and_a_transfer_pump_give_back_both_demands(tmp_path, minutes, pumps):
+    text = """
+duration: 3 d
+step: 1 min
+patterns: {town: [0.5, 0.4, 0.6, 1.3, 1.5, 1.2, 1.1, 1.2, 1.4, 1.3, 0.9, 0.6]}
+tanks: {A: {area: 300 m2, max_level: 6 m, level: 3 m}, B: {diameter: 14 m, max_level: 5 m, level: 2 m}}
+pumps:
+  P: {to: A, count: 2, flow: 35 l/s, control: {tank: A, start: [3 m, 2 m], stop: [5.5 m, 4.5 m]}}
+  Q: {from: A, to: B, flow: 33 l/s, control: {tank: B, start: 1.5 m, stop: 4 m}}
+demands: {a: {at: A, flow: {mean: 24 l/s, pattern: town}}, b: {at: B, flow: {mean: 14 l/s, pattern: town}}}
+"""
+    log = nivogram.run(site(tmp_path, text)).series
+    unknown = nivogram.load(
+        tmp_path / "site.yaml", ["step=1 h", "demands.a.flow=unknown", "demands.b.flow=unknown"]
+    )
+    found = nivogram.backcalc(unknown, log[["A.level", "B.level", *pumps]].iloc[::minutes]).series
+    flows = ["a.flow", "b.flow"]
+    assert found[flows].to_numpy() == pytest.approx(log[flows].iloc[:-1:60].to_numpy(), abs=0.01)
+
+
 def test_a_pump_on_its_curve_gives_the_demand_that_epanet_was_run_with():
     tower = nivogram.load(CASES / "water_tower.yaml")
     log = nivogram.run(tower).series[["tower.level", "P.running"]]

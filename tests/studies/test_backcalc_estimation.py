@@ -156,6 +156,14 @@ def test_a_pump_shows_its_real_flow_its_wear_and_its_setpoints(tmp_path):
     assert any("not the 50 l/s" in warning for warning in result.warnings)
 
 
+def test_a_pump_that_cycles_between_readings_gets_a_warning(tmp_path):
+    zone = Zone(days=3, area=15)
+    assert any(
+        "between two readings" in what for what in nivogram.backcalc(zone.site(tmp_path), zone.log()).warnings
+    )
+    assert nivogram.backcalc(zone.site(tmp_path), zone.log(60)).warnings == []
+
+
 def test_a_logged_pump_needs_no_flow(tmp_path):
     zone = Zone(days=7)
     result = nivogram.backcalc(zone.site(tmp_path, pump="flow: unknown"), zone.log(300))
