@@ -107,7 +107,7 @@ def _anchored(value: Any, folder: Path, keys: tuple[str, ...]) -> Any:
     return {
         key: str(folder / item.replace("\\", "/").replace("\0", ""))
         if key in keys and isinstance(item, str)
-        else _anchored(item, folder, ("file",))
+        else _anchored(item, folder, ("file", "folder"))
         for key, item in value.items()
     }
 

@@ -1,0 +1,107 @@
+"""What a source is given: somewhere to put samples, a bookmark, its secrets, and a say on its health."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import logging
+import os
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import dataclass, replace
+from datetime import UTC, datetime
+from pathlib import Path
+from threading import Event
+from typing import Any, TypeAlias
+
+import pandas as pd
+
+from nivogram.ingest.sources.values import States
+from nivogram.model.site import Site
+
+Samples: TypeAlias = "Mapping[str, pd.Series[float]]"
+Deliver = Callable[[Samples, Mapping[str, str]], object]
+
+MOST_PROBLEMS = 20
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Health:
+    """How a source is doing."""
+
+    #: Its kind and address, such as `modbus plc:502/1`.
+    name: str
+    connected: bool = False
+    #: When it last delivered, and how many samples since the start.
+    last_delivery: datetime | None = None
+    samples: int = 0
+    #: Why it is not connected, or else which of its files or tags cannot be read.
+    problems: tuple[str, ...] = ()
+
+
+class Outlet:
+    """One source's side of the service."""
+
+    def __init__(self, name: str, deliver: Deliver, stopping: Event, site: Site, state_folder: Path) -> None:
+        self.site, self.states, self.health = site, States(site), Health(name)
+        self._deliver, self._stopping = deliver, stopping
+        self._bookmark = state_folder / f"source-{hashlib.sha256(name.encode()).hexdigest()[:16]}.json"
+        self._secrets: set[str] = set()
+
+    @property
+    def stopping(self) -> bool:
+        return self._stopping.is_set()
+
+    def wait(self, seconds: float) -> None:
+        self._stopping.wait(seconds)
+
+    def beats(self, every: float) -> Iterator[None]:
+        """Once at once, and then at a steady pace until the service stops. Missed beats are not made up."""
+        first = time.monotonic()
+        while not self.stopping:
+            yield
+            self.wait(every - (time.monotonic() - first) % every)
+
+    def deliver(self, samples: Samples, units: Mapping[str, str] | None = None) -> None:
+        """Hand over samples. They are stored when this returns."""
+        if samples := {tag: series for tag, series in samples.items() if len(series)}:
+            self._deliver(samples, {tag: (units or {}).get(tag, "") for tag in samples})
+            count = self.health.samples + sum(map(len, samples.values()))
+            self.health = replace(self.health, last_delivery=datetime.now(UTC), samples=count)
+
+    def working(self, problems: Iterable[str] = ()) -> None:
+        """The source answers, though some of its files or tags may not."""
+        self._report(True, list(problems))
+
+    def lost(self, why: str) -> None:
+        self._report(False, [why])
+
+    def _report(self, connected: bool, problems: list[str]) -> None:
+        if len(problems) > MOST_PROBLEMS:
+            problems[MOST_PROBLEMS:] = [f"There are {len(problems) - MOST_PROBLEMS:,} more problems."]
+        for secret in self._secrets:
+            problems = [problem.replace(secret, "***") for problem in problems]
+        for problem in problems:
+            if problem not in self.health.problems:
+                _log.warning("%s: %s", self.health.name, problem)
+        self.health = replace(self.health, connected=connected, problems=tuple(problems))
+
+    def secret(self, variable: str) -> str:
+        """A value from the environment, which no problem will then repeat."""
+        if secret := os.environ.get(variable, "").strip():
+            self._secrets.add(secret)
+        return secret
+
+    def recall(self) -> dict[str, Any]:
+        """The bookmark. Without one a source starts over, which only repeats samples."""
+        try:
+            return dict(json.loads(self._bookmark.read_bytes()))
+        except (FileNotFoundError, ValueError, TypeError):
+            return {}
+
+    def remember(self, bookmark: Mapping[str, Any]) -> None:
+        self._bookmark.parent.mkdir(parents=True, exist_ok=True)
+        draft = self._bookmark.with_suffix(".new")
+        draft.write_text(json.dumps(bookmark))
+        draft.replace(self._bookmark)
