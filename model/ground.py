@@ -9,7 +9,10 @@ from pydantic import BaseModel, ConfigDict, RootModel, ValidationInfo, field_val
 from nivogram.model.aquifers import Aquifer
 from nivogram.model.fields import Section
 from nivogram.model.mines import Mine, MineWater
+from nivogram.model.signals import FORMS
 from nivogram.model.wells import Well
+
+_SIGNAL_KEYS = {key for keys in FORMS.values() for key in keys}
 
 
 class _MineInflow(BaseModel):
@@ -42,5 +45,9 @@ class GroundSections(Section):
 
 
 def _is_mine_water(inflow: object) -> bool:
+    """A law by its name, or misspelt: a mapping under a key that is not a signal's."""
     flow = inflow.get("flow") if isinstance(inflow, dict) else None
-    return isinstance(flow, dict) and not flow.keys().isdisjoint(MineWater.model_fields)
+    return isinstance(flow, dict) and any(
+        key in MineWater.model_fields or (isinstance(value, dict) and key not in _SIGNAL_KEYS)
+        for key, value in flow.items()
+    )

@@ -16,6 +16,7 @@ Misses = Callable[[Floats], Floats]
 NO_EFFECT = 1e-7
 _STEP = 5e-3  # wide enough to step over a solver's whole seconds and tolerances
 _LEASH = 1e-5  # keeps what the data leave open near its guess
+_LEVEL = 1e-4
 _LIMIT = 40.0
 _GOOD = 0.05  # of the readings' variance, left unexplained
 _MOST_STEPS = 60
@@ -72,7 +73,7 @@ def descend(misses: Misses, start: Floats) -> Fit | None:
         return np.append(misses(at) if np.abs(at).max() < _LIMIT else first * np.nan, leash @ at)
 
     def slopes(moved: Floats) -> Floats:
-        return np.vstack([_slopes_at(misses, start + moved), leash])
+        return np.vstack([_without_noise(_slopes_at(misses, start + moved)), leash])
 
     found = least_squares(leashed, np.zeros(len(start)), slopes, ftol=1e-7, xtol=1e-5, max_nfev=_MOST_STEPS)
     return Fit(
@@ -92,6 +93,13 @@ def _slopes_at(misses: Misses, at: Floats) -> Floats:
         else:
             columns.append((above - below) / (2 * _STEP))
     return np.nan_to_num(np.column_stack(columns))
+
+
+def _without_noise(slopes: Floats) -> Floats:
+    """The slopes, made exactly level along a valley floor, so that their own error leads nowhere."""
+    sizes = np.maximum(np.linalg.norm(slopes, axis=0), 1e-100)
+    left, strengths, right = np.linalg.svd(slopes / sizes, full_matrices=False)
+    return np.asarray((left * np.where(strengths > _LEVEL, strengths, 0.0)) @ right * sizes)
 
 
 def _is_good(fit: Fit) -> bool:

@@ -81,6 +81,7 @@ def test_an_inrush_gives_up_its_volume():
     ("flow", "said"),
     [
         ("{analogy: {drawdown: 5 m, known_flow: 9 l/s}}", ":6: inflows.I.flow.analogy needs known_drawdown"),
+        ("{analogie: {drawdown: 5 m}}", "Did you mean analogy?"),
         ("{by_length: {specific_inflow: 4 l/s, length: 9 m}}", "Give a flow per length"),
         (
             "{by_area: {specific_inflow: 4 mm/d, area: 9 ha}, mean: 3 l/s}",

@@ -301,3 +301,28 @@ def test_the_bundled_waterworks_closes_its_balance_from_the_wells_to_the_works()
     rain, seepage = 3e4 * 0.6 * 0.021, 0.35e-3 * 3 * DAY
     assert summary["outfalls"]["works"]["volume_m3"] == pytest.approx(0.85 * used + rain + seepage, rel=5e-3)
     assert not summary["warnings"]
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_what_random_wells_give_between_their_trips_is_stored_or_used(seed):
+    random, control = np.random.default_rng(seed), {"tank": "R", "start": "1 m", "stop": "3 m"}
+    well = {"aquifer": "A", "radius": "0.2 m", "trip": {"below": "42 m", "until": "47 m"}}
+    changes = {
+        "tanks": {"R": {"area": "300 m2", "max_level": "4 m", "level": "1 m"}},
+        "demands": {"D": {"at": "R", "flow": "40 l/s"}},
+        "wells": {f"W{n}": well | {"x": f"{n * random.uniform(20, 30):.1f} m"} for n in range(1, 4)},
+        "pumps": {
+            f"P{n}": {
+                "from": f"W{n}",
+                "to": "R",
+                "flow": f"{random.uniform(17, 25):.1f} l/s",
+                "control": control,
+            }
+            for n in range(1, 4)
+        }
+        | {"P": None},
+    }
+    summary = run(FIELD, changes).summary
+    kept = 300 * (summary["tanks"]["R"]["level_end_m"] - 1) + summary["demands"]["D"]["volume_m3"]
+    assert summary["aquifers"]["A"]["volume_m3"] == pytest.approx(kept, rel=1e-9)
+    assert min(summary["wells"][f"W{n}"]["head_min_m"] for n in range(1, 4)) == pytest.approx(42, abs=1e-5)

@@ -171,6 +171,14 @@ def test_values_that_only_act_as_a_ratio_are_named_and_stay_guesses():
     assert result.files["fitted.yaml"].count("{guess: ") == 4
 
 
+def test_values_that_cannot_be_told_apart_stay_near_their_guesses():
+    noisy = heads(MINUTES) + np.random.default_rng(1).normal(0, 0.05, 30)
+    alike = site(TEST, guessing(pumps__P__flow="700 m3/d"))
+    result = nivogram.calibrate(alike, log(MINUTES, {"O.head": noisy}))
+    assert result.summary["inseparable"] == [["A.transmissivity", "A.storativity", "P.flow"]]
+    assert 200 < values(result)["P.flow"] < 2000
+
+
 def test_pressures_give_a_pipes_roughness_under_a_logged_demand_and_head():
     minutes = np.arange(0, 360, 15.0)
     flows, source = 0.025 + 0.015 * np.sin(minutes / 50), 60 + minutes / 200
