@@ -11,7 +11,6 @@ import numpy as np
 from nivogram.model.site import Site
 from nivogram.model.track import Floats, Track
 from nivogram.sim.epanet.layout import DEFAULT_STEP, Layout, shape_of
-from nivogram.sim.epanet.state import node_values
 from nivogram.sim.epanet.toolkit import Count, Link, Node, Time
 
 _TIMER, _UNBALANCED, _FRESH_FLOWS = 2, 1, 10
@@ -72,13 +71,15 @@ class Rehearsal:
         self._junctions = junctions = nodes - project.count(Count.TANKS)
         depends_on_pressure, _, required, _ = project.call(en.EN_getdemandmodel)
         least = max(site.hydraulics.min_pressure, required) if depends_on_pressure else None
-        ground = node_values(layout, Node.ELEVATION, nodes)[:junctions] * project.length
+        ground = project.values(False, Node.ELEVATION)[:junctions] * project.length
         self._needed = ground + (site.hydraulics.min_pressure if least is None else least)
         self._customers = np.flatnonzero([self._has_demand(index) for index in range(1, junctions + 1)])
         self._heads = np.empty(
             (_MOST_SOLVES * (int(site.duration) // project.time(Time.HYDSTEP) + 20), nodes)
         )
         self._read_heads = project.reader(False, Node.HEAD, self._heads)
+        self._power = np.empty((len(self._heads), project.count(Count.LINKS)))
+        self._read_power = project.reader(True, Link.ENERGY, self._power)
         project.open_hydraulics()
 
     def close(self) -> None:
@@ -86,26 +87,25 @@ class Rehearsal:
 
     def run(self, plan: Mapping[str, Track]) -> Solves:
         """`plan` says when each pump runs. Power has its order."""
-        project, handle, read_heads = self.project, self.project.handle, self._read_heads
+        project, handle = self.project, self.project.handle
         self._install(plan)
         project.call(en.EN_initH, _FRESH_FLOWS)
-        links = [self._pumps[name] for name in plan]
-        times: list[int] = []
-        power, unbalanced = [], []
+        times, unbalanced = [], []
         for solve in range(len(self._heads)):
             code, now = en.EN_runH(handle)
             if code == _UNBALANCED or code > 100:
                 unbalanced.append(solve)
-            read_heads(solve)
+            self._read_heads(solve)
+            self._read_power(solve)
             times.append(now)
-            power.append([en.EN_getlinkvalue(handle, link, Link.ENERGY)[1] for link in links])
             if code > 100 or not en.EN_nextH(handle)[1]:
                 break
+        power = self._power[: len(times), [self._pumps[name] - 1 for name in plan]]
         heads = self._heads[: len(times)]
         lacks = self._needed[self._customers] - heads[:, self._customers] * project.length
         lack = lacks.max(axis=1, initial=0.0)
         lack[unbalanced] = np.inf
-        return Solves(np.array(times, dtype=float), self._volumes(heads), np.array(power), lack)
+        return Solves(np.array(times, dtype=float), self._volumes(heads), power, lack)
 
     def _install(self, plan: Mapping[str, Track]) -> None:
         handle = self.project.handle
