@@ -66,7 +66,7 @@ class Conduit(Section):
 
 
 class Pipe(Conduit):
-    """A full pipe. Give one of `roughness`, `hazen_williams`, `manning`, `friction_factor` and `resistance`."""
+    """A full pipe, with one of `roughness`, `hazen_williams`, `manning`, `friction_factor`, `resistance`."""
 
     length: Length | None = None
     """Needed, like the diameter, unless a resistance is given."""

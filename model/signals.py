@@ -111,7 +111,7 @@ def parse_signal(given: object, amount: Amount, reading: Reading) -> Signal:
         with inside("every"):
             every = Amount(units.DURATION, least=1e-3)(given["every"])
         values = parse_values(given, amount)
-        return Sampled(np.arange(len(values)) * every, values, _is_linear(given))
+        return Sampled(np.arange(len(values), dtype=np.float64) * every, values, _is_linear(given))
     raise Fault(
         "is not a signal. Give a value, clock times, {mean, pattern}, {every, values} or {file, column}."
     )

@@ -122,7 +122,7 @@ class Tariff(Section):
         return total
 
     def billing_periods(self, calendar: Calendar) -> list[tuple[float, Floats]]:
-        """For each billing period of the peak charge: the price of a kW, and the (start, stop) of its windows."""
+        """For each billing period of the peak charge: a kW's price, and each window's (start, stop)."""
         if (charge := self.peak_charge) is None:
             return []
         wall = calendar.clock(np.arange(0, DAY, max(charge.window, 60.0)))

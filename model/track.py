@@ -67,12 +67,12 @@ class Track:
     def at(self, seconds: ArrayLike) -> Floats:
         """The values at those times, after any change there."""
         piece = self._piece(seconds)
-        return np.asarray(self.values[piece] + self.slopes[piece] * (seconds - self.times[piece]))
+        return np.asarray(self.values[piece] + self.slopes[piece] * np.subtract(seconds, self.times[piece]))
 
     def integral(self, seconds: ArrayLike) -> Floats:
         """The area under the track from zero to each of those times."""
         piece = np.maximum(np.searchsorted(self.times, np.asarray(seconds), side="right") - 1, 0)
-        span = seconds - self.times[piece]
+        span = np.subtract(seconds, self.times[piece])
         return np.asarray(self._areas[piece] + (self.values[piece] + self.slopes[piece] * span / 2) * span)
 
     def total(self, end: float) -> float:

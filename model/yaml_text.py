@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
@@ -33,7 +34,8 @@ class _Node:
 
 def parse(text: str, file: str | Path) -> tuple[Any, dict[tuple[Key, ...], Place]]:
     """The data in `text`, and the place of each value by its path."""
-    from ruamel.yaml import YAML, YAMLError
+    from ruamel.yaml import YAML
+    from ruamel.yaml.error import YAMLError
 
     text = text.replace("\u00a0", " ").rstrip("\x1a\0")
     try:
@@ -94,7 +96,7 @@ class _Builder:
         else:
             bare = [index for index in cuts if _WHOLE.fullmatch(items[index + 1].text or "")]
             cuts = [index for index in cuts if re.search(r"[^\d.eE+-]", items[index + 1].text or "")]
-            tight = sum(b.span[0] == a.span[1] + 1 for a, b in zip(items, items[1:], strict=False))
+            tight = sum(b.span[0] == a.span[1] + 1 for a, b in pairwise(items))
             if bare and len(items) > 2 and tight == len(bare) and not {i + 1 for i in bare} & set(bare):
                 if len(bare) < 2:
                     pair = f"{items[bare[0]].text},{items[bare[0] + 1].text}"
@@ -147,6 +149,6 @@ def _syntax_error(error: Exception, text: str, file: str | Path) -> InputError:
     if "\\t" in problem:
         fix = "Indent with spaces, not tabs."
     elif "flow" in context or "quoted" in context or "simple key" in context:
-        line = getattr(error, "context_mark", mark).line + 1
+        line = opened.line + 1 if (opened := getattr(error, "context_mark", None)) else line
         fix = "Put a colon and a space after each key." if "key" in context else "Close the bracket or quote."
     return InputError(f"this is not valid YAML ({problem}). {fix}", Place(file, line))

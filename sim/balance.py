@@ -192,7 +192,8 @@ class Store(Gauge):
         def volume_at(seconds: Floats) -> Floats:
             piece = np.searchsorted(times, seconds, side="right") - 1
             span = seconds - times[piece]
-            return np.minimum(volumes[piece] + (nets[piece] + bends[piece] * span / 2) * span, self.capacity)
+            volume: Floats = volumes[piece] + (nets[piece] + bends[piece] * span / 2) * span
+            return volume.clip(max=self.capacity)
 
         report_tank(
             books,

@@ -42,7 +42,7 @@ class Books:
 
     def table(self, names: Sequence[str], values: Floats) -> None:
         """Many series at once, a column each, already in the units of their quantities."""
-        self._tables.append(pd.DataFrame(values, columns=names, copy=False))
+        self._tables.append(pd.DataFrame(values, columns=list(names), copy=False))
 
     def events(self, times: ArrayLike, element: str, event: str, detail: str = "") -> None:
         self._events.append((np.atleast_1d(np.asarray(times, dtype=float)), element, event, detail))

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 
 from nivogram.model.controls import Control, Outage, Override
-from nivogram.sim.clock import Clock, Process
+from nivogram.sim.clock import Clock, Halt, Process
 from nivogram.sim.gauges import Gauge, Watch
 from nivogram.sim.plant import Plant
 from nivogram.sim.stations import Station
@@ -15,8 +15,10 @@ from nivogram.sim.stations import Station
 class Switch:
     """A float or pressure switch. It closes at one reading and opens at another."""
 
-    def __init__(self, gauge: Gauge, start: float, stop: float, act: Callable[[bool], None]) -> None:
-        self.gauge, self.start, self.stop, self.act = gauge, start, stop, act
+    def __init__(
+        self, pump: str, gauge: Gauge, start: float, stop: float, act: Callable[[bool], None]
+    ) -> None:
+        self.pump, self.gauge, self.start, self.stop, self.act = pump, gauge, start, stop, act
         self.is_on = False
         self._watch: Watch | None = None
 
@@ -28,6 +30,10 @@ class Switch:
             self.is_on = True
             self.act(True)
             self._watch = self.gauge.reaches(self.stop, not rising)
+            if self._watch.triggered:
+                raise Halt(
+                    f"pump {self.pump} switches on and off without end. Part its start and stop further."
+                )
             yield self._watch
             self.is_on = False
             self.act(False)
@@ -56,7 +62,7 @@ def start_control(plant: Plant, station: Station, control: Control) -> None:
             switch.reset(start, stop)
         count()
 
-    switches = [Switch(gauge, start, stop, count) for start, stop in max(stages, key=len)]
+    switches = [Switch(station.name, gauge, start, stop, count) for start, stop in max(stages, key=len)]
     if site.tariff and bands:
         track = site.tariff.band_track(plant.calendar)
         enter(track.values[0])
@@ -73,7 +79,9 @@ def start_override(plant: Plant, station: Station, rank: int, override: Override
         what = f"by {override.watches}"
         plant.note(station.name, "override starts" if on else "override ends", what)
 
-    plant.clock.process(Switch(plant.gauge(override.watches), *override.stage(plant.site), act).run())
+    plant.clock.process(
+        Switch(station.name, plant.gauge(override.watches), *override.stage(plant.site), act).run()
+    )
 
 
 def outage(plant: Plant, station: Station, planned: Outage) -> Process:

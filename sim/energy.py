@@ -59,7 +59,7 @@ def _power(
 
     def drawn(seconds: Floats) -> Floats | None:
         each = pump.unit_power(
-            flow.at(seconds) / np.maximum(units, 1), head and head.at(seconds), speed.at(seconds)
+            flow.at(seconds) / np.maximum(units, 1), head.at(seconds) if head else None, speed.at(seconds)
         )
         return None if each is None else each * units
 

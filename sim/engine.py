@@ -81,17 +81,22 @@ def _simulate(plant: Plant) -> Result:
             part.report(books)
     for note in plant.notes:
         books.events(*note)
+    _close_balance(plant, books)
+    return books.result(complete)
+
+
+def _close_balance(plant: Plant, books: Books) -> None:
     for stream in plant.streams.values():
         if (stream.source is None) != (stream.sink is None):
             crossed = stream.track().total(books.end)
             books.entered += crossed * (stream.source is None)
             books.left += crossed * (stream.sink is None)
     if abs(error := books.entered - books.left - books.stored) > _NOTABLE * max(books.entered, books.left, 1):
-        what = f"The water balance is out by {say_volume(abs(error))}, which the solver {'lost' if error > 0 else 'added'}."
         books.warnings.append(
-            f"{what} That happens at a full or empty tank; a shorter step of the solver lessens it."
+            f"The water balance is out by {say_volume(abs(error))}: the solver "
+            f"{'lost' if error > 0 else 'added'} that much. It does so at a full or empty tank, or with a "
+            "loose accuracy; a shorter hydraulics.step lessens it."
         )
-    return books.result(complete)
 
 
 def _busiest(plant: Plant) -> str:

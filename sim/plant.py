@@ -81,6 +81,7 @@ class Plant:
         """A new stream between two places. A place that no kernel holds is outside the site."""
         ends = [None if place is None else self.vessels.get(place) for place in (source, sink)]
         stream = self.streams[name] = Stream(self.clock, name, *ends)
+        stream.places = source, sink
         for vessel in ends:
             if vessel is not None:
                 vessel.attach(stream)

@@ -12,14 +12,12 @@ class Sources(Part):
         self.plant = plant
 
     def report(self, books: Books) -> None:
-        """Adds the fixed-flow pumps outside any pipe network to what a network has entered."""
-        site, streams = self.plant.site, self.plant.streams
-        flows: dict[str, list[Track]] = {name: [] for name in site.sources}
-        for name, pump in site.pumps.items():
-            if stream := streams.get(name):
-                for place, vessel, sign in ((pump.source, stream.source, 1), (pump.sink, stream.sink, -1)):
-                    if place in flows and vessel is None:
-                        flows[place].append(stream.track().scaled(sign))
+        """Adds the streams outside any pipe network to what a network has entered."""
+        flows: dict[str | None, list[Track]] = {name: [] for name in self.plant.site.sources}
+        for stream in self.plant.streams.values():
+            for place, vessel, sign in zip(stream.places, (stream.source, stream.sink), (1, -1), strict=True):
+                if place in flows and vessel is None:
+                    flows[place].append(stream.track().scaled(sign))
         for name, tracks in flows.items():
             piped = books.tracks.get(f"{name}.supply")
             supply = Track.sum([*tracks, piped] if piped else tracks)

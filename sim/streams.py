@@ -46,6 +46,8 @@ class Stream:
 
     def __init__(self, clock: Clock, name: str, source: Vessel | None, sink: Vessel | None) -> None:
         self.clock, self.name, self.source, self.sink = clock, name, source, sink
+        #: The names of the places at its ends, whether or not a kernel holds them.
+        self.places: tuple[str | None, str | None] = None, None
         self.wanted, self.actual = Dial(clock), Dial(clock)
         self.governor: Vessel | None = None
         #: Whether the governor has yet to answer the last `ask`.

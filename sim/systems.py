@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Hashable, Iterable, Iterator
+from typing import TypeVar
 
 from nivogram.model.site import Site
+
+Name = TypeVar("Name", bound=Hashable)
 
 
 def piped_places(site: Site, taken: Collection[str]) -> set[str]:
@@ -20,7 +23,7 @@ def piped_places(site: Site, taken: Collection[str]) -> set[str]:
     seeds.update(name for name, tank in site.tanks.items() if tank.inlet_valve)
     if site.has_chlorine or site.water_age:
         seeds.update(site.tanks)
-    piped = reachable(seeds & free, ((a, b) for a, b in [*pressured, *pumped] if a in free and b in free))
+    piped = reachable(seeds & free, ((a, b) for a, b in [*pressured, *pumped] if a and b and {a, b} <= free))
     sources = {place for ends in pressured for place in ends}
     sources.update(place for ends in pumped if not piped.isdisjoint(ends) for place in ends if place)
     return piped | (sources & set(site.sources))
@@ -35,7 +38,7 @@ def pressure_links(site: Site) -> Iterator[tuple[str, str]]:
             yield pump.source, pump.sink
 
 
-def reachable(seeds: Iterable[str], links: Iterable[tuple[str, str]]) -> set[str]:
+def reachable(seeds: Iterable[Name], links: Iterable[tuple[Name, Name]]) -> set[Name]:
     """The seeds, and whatever the links join to them in either direction."""
     neighbours = defaultdict(list)
     for one, other in links:

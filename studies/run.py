@@ -22,12 +22,14 @@ def run(
     schedule: Schedule | str | PathLike[str] | None = None,
     duration: str | None = None,
     record: Iterable[str] | str | None = None,
+    forecast: Result | str | PathLike[str] | None = None,
 ) -> Result:
     """Simulate a site.
 
     `schedule` replaces the controls of all pumps. It is a `schedule.csv`, or the (start, stop) of each
     pump's runs in seconds, and it repeats after the site's own duration. `duration` is such as "7 d".
-    `record` names junctions and pipes to write in a network of over 200 nodes, or is "all".
+    `record` names junctions and pipes to write in a network of over 200 nodes, or is "all". `forecast`
+    stands in for each unknown flow: a forecast, its folder, or a log to make one from.
     """
     site = load(site)
     period = site.duration
@@ -36,6 +38,10 @@ def run(
     if record:
         names = _known([record] if isinstance(record, str) else list(record), site)
         site = site.model_copy(update={"record": site.record + names})
+    if forecast is not None:
+        from nivogram.studies.forecast import with_forecast
+
+        site = with_forecast(site, forecast)
     if schedule is None:
         return simulate(site)
     place = None

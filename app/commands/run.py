@@ -19,6 +19,12 @@ def command(
         list[str] | None,
         typer.Option(metavar="NAME", help='In a large network, also write this junction or pipe, or "all".'),
     ] = None,
+    forecast: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="PATH", help="A forecast's folder, or a log, to stand in for each unknown flow."
+        ),
+    ] = None,
     settings: Settings = None,
     out: Out = DEFAULT_OUT,
     as_json: Json = False,
@@ -29,5 +35,7 @@ def command(
     from nivogram.terminal import finish, progress_bar
 
     with progress_bar():
-        result = run(load(site, settings), schedule=schedule, duration=duration, record=record)
+        result = run(
+            load(site, settings), schedule=schedule, duration=duration, record=record, forecast=forecast
+        )
     finish(result, out, as_json)

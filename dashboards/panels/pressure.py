@@ -19,10 +19,12 @@ def panels(site: Site) -> list[Panel]:
     least = site.hydraulics.min_pressure
     # Whether it is broken is the key figure's to say: a low pressure at a pump's inlet harms nobody.
     marks = [Threshold("least allowed", least)] if least else []
-    links = site.network.links if site.network else [*site.pipes, *site.valves]
+    links = [*site.pipes, *site.valves]
+    if site.network:
+        links += [name for name, link in site.network.links.items() if link.kind in ("pipe", "valve")]
     return [
         Panel("Pressure", _pressures(site), thresholds=marks, worst="lowest"),
-        Panel("Flow in pipes and valves", series_of([x for x in links if x not in site.pumps], "flow")),
+        Panel("Flow in pipes and valves", series_of(links, "flow")),
     ]
 
 

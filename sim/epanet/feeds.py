@@ -10,9 +10,10 @@ import numpy as np
 
 from nivogram.sim.epanet.drives import CurveDrive
 from nivogram.sim.epanet.layout import Layout
-from nivogram.sim.epanet.state import CUT_OFF, Actor, TankGauge, node_values
+from nivogram.sim.epanet.state import CUT_OFF, Actor, TankGauge
 from nivogram.sim.epanet.toolkit import CFS, FOOT, Count, Link, Node, Option
 from nivogram.sim.streams import Stream
+from nivogram.sim.systems import reachable
 
 #: The slope in s/m2 of a pump curve so steep that the head changes the flow no more than a shut valve leaks.
 _STEEP = 1e8 * FOOT / CFS
@@ -138,16 +139,18 @@ class Rationing(Actor):
         asked = sum(feed.asked for feed in self.feeds if not feed.is_stalled)
         if asked and (share := min(max(self.share - excess / asked, 0.0), 1.0)) != self.share:
             self._set(share)
-            return any([feed.update() for feed in self.feeds]) or self.refine()
+            return sum(feed.update() for feed in self.feeds) > 0 or self.refine()
         for pump in self.pumps:
             pump.blocks[self.side] |= excess > 0
-        return any([pump.update() for pump in self.pumps])
+        return sum(pump.update() for pump in self.pumps) > 0
 
     def horizon(self) -> float:
         excess = self.side * self.gauge.net
-        if self._is_at_limit:  # leave the limit by a second's flow, from where the flows can be throttled
+        if (
+            self._is_at_limit
+        ):  # leave it, to where flows can be throttled; after one second EPANET puts it back
             wanted = any(feed.asked for feed in self.feeds)
-            return max(math.ceil(self._room / excess), 1) if wanted and excess < -_STILL else math.inf
+            return math.ceil(max(self._room / excess, 0)) + 2 if wanted and excess < -_STILL else math.inf
         return max(math.ceil(self._room / excess - 1.001), 1) if excess > _STILL else math.inf
 
     @property
@@ -174,8 +177,7 @@ class Taps(Actor):
             self.project.call(en.EN_adddemand, node, 0.0, flat, "")
             self._categories.append(self.project.call(en.EN_getnumdemands, node))
         self._rates = [0.0] * len(streams)
-        self._count = self.project.count(Count.NODES)
-        self._elevations = node_values(layout, Node.ELEVATION, self._count)
+        self._elevations = layout.project.values(False, Node.ELEVATION)
         self._depends_on_pressure = bool(self.project.call(en.EN_getdemandmodel)[0])
         #: Which nodes are cut off, or None while all is well.
         self.cut_off: np.typing.NDArray[np.bool_] | None = None
@@ -194,12 +196,20 @@ class Taps(Actor):
         return changed
 
     def refine(self) -> bool:
-        heads = node_values(self.layout, Node.HEAD, self._count)
-        cut_off = (heads - self._elevations) * self.project.length < CUT_OFF
-        if not cut_off.any():
+        heads = self.project.values(False, Node.HEAD)
+        if (heads - self._elevations).min() * self.project.length > CUT_OFF:
             return False
+        cut_off = self._without_supply()
         self.cut_off = cut_off if self.cut_off is None else self.cut_off | cut_off
         return self.apply(self._midway)
+
+    def _without_supply(self) -> np.typing.NDArray[np.bool_]:
+        """The nodes that no open link joins to a tank or a reservoir."""
+        project, nodes = self.project, len(self._elevations)
+        is_open = np.flatnonzero(project.values(True, Link.STATUS))
+        links = [project.call(en.EN_getlinknodes, int(link) + 1) for link in is_open]
+        supplied = reachable(range(nodes - project.count(Count.TANKS) + 1, nodes + 1), links)
+        return ~np.isin(np.arange(1, nodes + 1), list(supplied))
 
     def publish(self) -> None:
         for stream, node in zip(self.streams, self._nodes, strict=True):

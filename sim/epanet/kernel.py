@@ -60,6 +60,8 @@ class PipeNetwork(Part):
         self._gauges: dict[str, TankGauge | PressureGauge] = {}
         drives = dict(self._drives(layout))
         rations = dict(self._rations(feeds, drives))
+        for name in () if site.network else site.tanks.keys() & self._places:
+            self._gauge(name)
         for pump in site.pumps.values():
             for sensor in (*pump.overrides, *([pump.control] if pump.control else [])):
                 if sensor.watches in self._places:
@@ -97,7 +99,7 @@ class PipeNetwork(Part):
         return None
 
     def _join_sources(self) -> None:
-        """A fixed-flow pump between the network and a source works against its head and carries its chlorine."""
+        """A fixed-flow pump that joins a source works against its head and carries its chlorine."""
         site = self.plant.site
         for stream in self._streams:
             if pump := site.pumps.get(stream.name):

@@ -17,7 +17,7 @@ from nivogram.sim.plant import Duty, Plant
 
 _OFF_CURVE = {
     TOO_LITTLE_HEAD: "It cannot make the head, and delivers nothing.",
-    BEYOND_CURVE: "It delivers more than the curve's last flow, so its flow and power there are extrapolated.",
+    BEYOND_CURVE: "It runs beyond the curve's last flow, where its flow and power are extrapolated.",
 }
 
 

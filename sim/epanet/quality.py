@@ -14,7 +14,7 @@ from nivogram.model.signals import Signal
 from nivogram.sim.epanet.feeds import Feed
 from nivogram.sim.epanet.layout import Layout
 from nivogram.sim.epanet.settings import Setting
-from nivogram.sim.epanet.state import Actor, node_values
+from nivogram.sim.epanet.state import Actor
 from nivogram.sim.epanet.toolkit import Count, Link, Node, Option, Project, Time
 from nivogram.sim.plant import Plant
 
@@ -109,6 +109,6 @@ def _set_strength(project: Project, node: int, unit: float, concentration: float
 
 
 def _is_dosed(layout: Layout) -> bool:
-    project, count = layout.project, layout.project.count(Count.NODES)
-    sources = (project.node(node, Node.SOURCEQUAL) for node in range(1, count + 1))
-    return bool(node_values(layout, Node.INITQUAL, count).any()) or any(sources)
+    project = layout.project
+    sources = (project.node(node, Node.SOURCEQUAL) for node in range(1, project.count(Count.NODES) + 1))
+    return bool(project.values(False, Node.INITQUAL).any()) or any(sources)

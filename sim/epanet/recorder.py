@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from nivogram.model.track import INSTANT, Floats
 from nivogram.sim.epanet.layout import Layout
 from nivogram.sim.epanet.quality import Followed
-from nivogram.sim.epanet.state import CUT_OFF, node_values
+from nivogram.sim.epanet.state import CUT_OFF
 from nivogram.sim.epanet.toolkit import Count, Link, Node
 
 Indices = NDArray[np.intp]
@@ -30,7 +30,7 @@ class Recorder:
         project = layout.project
         nodes, links = project.count(Count.NODES), project.count(Count.LINKS)
         self.junctions = nodes - project.count(Count.TANKS)
-        self.elevations = node_values(layout, Node.ELEVATION, nodes) * project.length
+        self.elevations = layout.project.values(False, Node.ELEVATION) * project.length
         self._size = min(max(_BLOCK_BYTES // (8 * nodes), 16), 512)
         wanted = {"head": Node.HEAD, "demand": Node.DEMAND, "flow": Link.FLOW}
         if followed:
@@ -56,7 +56,7 @@ class Recorder:
     def write(
         self, names: list[str], key: str, items: Sequence[int], scale: Floats | float, less: Floats | None
     ) -> None:
-        """Add series to the table: the value `key` of each of the toolkit's `items`, scaled, less an offset."""
+        """Add series: the value `key` of each of the toolkit's `items`, scaled, less an offset."""
         if names:
             where = np.array(items) - 1
             is_range = bool((np.diff(where) == 1).all())
@@ -131,8 +131,9 @@ class Recorder:
         pressure = junctions["head"] * self.project.length
         pressure -= self.elevations[: self.junctions]
         lost = np.zeros(len(demand))
-        if not pressure.min() >= CUT_OFF:
-            cut_off = ~(pressure >= CUT_OFF)
+        least = CUT_OFF if self.project.network else -math.inf  # where we draw the demands, a head is NaN
+        if not pressure.min() >= least:
+            cut_off = ~(pressure >= least)
             lost = np.where(cut_off & draws, demand, 0.0).sum(axis=1)
             pressure[cut_off] = np.inf
         np.copyto(pressure, np.inf, where=~(draws | self.always_checked))

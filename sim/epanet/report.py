@@ -47,9 +47,8 @@ class Reporter:
         self.recorder = recorder = solver.recorder
         self.layout = layout = recorder.layout
         site, project = plant.site, layout.project
-        self._junctions = (
-            site.network.junctions if site.network else [n for n in site.junctions if n in layout.nodes]
-        )
+        ours = [name for name in site.junctions if name in layout.nodes and name not in plant.boundaries]
+        self._junctions = site.network.junctions if site.network else ours
         self._tanks = {
             name: (recorder.keep("head", layout.node(name)), recorder.keep("demand", layout.node(name)))
             for name in site.tanks

@@ -46,7 +46,7 @@ class WaterSurface(Setting):
 
 
 class Friction(Actor):
-    """Friction that depends on the Reynolds number, as a local loss that is corrected until it fits the flow."""
+    """Friction that depends on the Reynolds number, as a local loss corrected until it fits the flow."""
 
     def __init__(self, layout: Layout) -> None:
         self.layout = layout

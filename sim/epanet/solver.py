@@ -18,7 +18,6 @@ from nivogram.sim.epanet.toolkit import CFS, Link, Option, Time, message
 _UNBALANCED = 1
 _MOST_ROUNDS = 500
 _NOISE = 1e-4 * CFS  # a still network never meets a relative accuracy, but its flows change less than this
-_MAX_FLOW_CHANGE = 3
 TOO_LITTLE_HEAD, BEYOND_CURVE = 0, 5
 
 
@@ -62,7 +61,7 @@ class Solver:
                 self._note(code)
             if has_quality:
                 en.EN_runQ(handle)
-            recorder.record(now, self._taps and self._taps.cut_off)
+            recorder.record(now, self._taps.cut_off if self._taps else None)
             if now >= duration:
                 return
             now += self._advance(now, duration)
@@ -80,7 +79,7 @@ class Solver:
         if not self.actors:
             return False
         midway = now + min(self._step - now % self._step, self._to_next_event(now)) / 2
-        return any([actor.apply(midway) for actor in self.actors])
+        return sum(actor.apply(midway) for actor in self.actors) > 0
 
     def _solve(self) -> int:
         """Solve until no actor objects, hand the solution on, and return EPANET's warning."""
@@ -96,11 +95,11 @@ class Solver:
             raise Halt("friction, pump speeds and tank limits do not settle on one solution.")
         if code == _UNBALANCED and self._is_fatal():
             raise Halt(
-                "the network is unbalanced: EPANET found no solution within its trials. Look for "
+                "the network is unbalanced. EPANET found no solution within its trials; look for "
                 "valves, pumps or controls that switch against each other there."
             )
         for gauge in self._pressures:
-            cut_off = self._taps and self._taps.cut_off
+            cut_off = self._taps.cut_off if self._taps else None
             gauge.is_cut_off = cut_off is not None and bool(cut_off[gauge.index - 1])
         for actor in self.actors:
             actor.publish()
@@ -109,7 +108,9 @@ class Solver:
     def _is_fatal(self) -> bool:
         if self.project.network:
             return self._stops_if_unbalanced
-        return bool(self.project.call(en.EN_getstatistic, _MAX_FLOW_CHANGE) * self.project.flow > _NOISE)
+        flows = self.project.values(True, Link.FLOW)
+        en.EN_runH(self.project.handle)
+        return bool(abs(self.project.values(True, Link.FLOW) - flows).max() * self.project.flow > _NOISE)
 
     def _note(self, code: int) -> None:
         solve = len(self.recorder.times)
@@ -131,5 +132,5 @@ class Solver:
             en.EN_settimeparam(handle, Time.HYDSTEP, self._step)
             en.EN_settimeparam(handle, Time.QUALSTEP, self._quality_step)
         if not seconds:
-            raise Halt("the network is unbalanced: EPANET found no solution within its trials.")
+            raise Halt("the network is unbalanced. EPANET found no solution within its trials.")
         return seconds

@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from nivogram.model.tanks import Tank
 from nivogram.sim.epanet.layout import Layout, shape_of
 from nivogram.sim.epanet.toolkit import Node
@@ -65,10 +63,14 @@ class TankGauge(Gauge, Actor):
         self.trigger(self.volume, self._slack + 1e-9 * self.tank.capacity)
 
     def horizon(self) -> float:
-        if not self.watches or not (net := self.net):
+        if not (net := self.net):
             return math.inf
         seconds = (self.next_mark(net > 0, math.copysign(math.inf, net)) - self.volume) / net
-        return max(round(seconds), 1) if seconds < 1e9 else math.inf
+        # EPANET overlooks a limit that is under half a second away, and then runs a whole step beyond it.
+        tank = self.tank
+        room = tank.capacity - self.volume if net > 0 else self.volume - tank.dead_volume
+        is_spilling = net > 0 and not tank.inlet_valve and room < 1e-10 * tank.capacity
+        return 1 if abs(room) < abs(net) and not is_spilling else max(round(min(seconds, 1e9)), 1)
 
 
 class PressureGauge(Gauge, Actor):
@@ -100,9 +102,3 @@ class PressureGauge(Gauge, Actor):
                     watch.succeed()
                 elif self.first_hunt is None:
                     self.first_hunt = self.clock.now
-
-
-def node_values(layout: Layout, what: int, count: int) -> np.typing.NDArray[np.float64]:
-    """A value of each of the project's `count` nodes, in its own units."""
-    layout.project.reader(False, what, rows := np.empty((1, count)))(0)
-    return rows.ravel()

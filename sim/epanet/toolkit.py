@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any, Self
 
 import epanet as en
+import numpy as np
 
 from nivogram.model.errors import InputError, NivogramError, Place
 from nivogram.model.files import Network
@@ -154,15 +155,18 @@ class Project:
         first, stride = rows.ctypes.data, rows.strides[0]
         return lambda row, _keep_alive=rows: direct(handle, what, first + row * stride)  # type: ignore[misc]
 
+    def values(self, of_links: bool, what: int) -> Floats:
+        """A value of every node, or of every link."""
+        rows = np.empty((1, self.count(Count.LINKS if of_links else Count.NODES)))
+        self.reader(of_links, what, rows)(0)
+        return rows.ravel()
+
     def _check_input(self, code: int) -> None:
         """Turn a bare code into the first fault that EPANET's report names, at its line."""
         if code <= 100 or self.network is None:
             return
-        self.call(
-            en.EN_copyreport, str(copy := self._report.with_suffix(".copy"))
-        ) if self._is_open() else None
         en.EN_close(self.handle)
-        report = (copy if copy.exists() else self._report).read_text(encoding="utf-8", errors="replace")
+        report = self._report.read_text(encoding="utf-8", errors="replace")
         lines = [" ".join(line.split()) for line in self.network.text.split("\n")]
         fault = re.search(r"Error (?!200|110)\d+: +(?:Error \d+: +)?(.*?):? *\n(.*)", report)
         what, line = message(code), None
@@ -173,9 +177,6 @@ class Project:
             line = line or next((n for n, text in enumerate(lines, 1) if text.split()[:1] == [named]), None)
         fix = "Correct that line." if line else "Check that this is a whole EPANET input file."
         raise InputError(f"EPANET cannot use this file: {what}. {fix}", Place(self.network.path, line))
-
-    def _is_open(self) -> bool:
-        return bool(en.EN_getcount(self.handle, Count.NODES)[0] == 0)
 
 
 def message(code: int) -> str:
