@@ -12,8 +12,16 @@ from nivogram.model.fields import Delay, Duration, Fault, Many, Parsed, Reading,
 from nivogram.model.units import DURATION, FRACTION
 
 AlarmKind = Literal[
-    "overflow", "empty", "fire_reserve", "chlorine", "burst", "night_flow", "pump_effect", "pump_starts", "stale"
-]  # fmt: skip
+    "overflow",
+    "empty",
+    "fire_reserve",
+    "chlorine",
+    "burst",
+    "night_flow",
+    "pump_effect",
+    "pump_starts",
+    "stale",
+]
 
 
 def web_address(given: object, reading: Reading | None = None) -> str:
@@ -47,7 +55,7 @@ class Alarms(Section):
     false_burst_every: Annotated[float, amount(DURATION, least=DAY)] = Field(
         90.0 * DAY, json_schema_extra={"x-default": "90 d"}
     )
-    """How seldom a zone's own noise is meant to raise a burst alarm. A shorter time catches smaller bursts."""
+    """How seldom a zone's own noise is meant to raise a burst alarm. Less catches smaller bursts."""
     least_burst: Annotated[float, amount(FRACTION, least=0)] = Field(
         0.05, json_schema_extra={"x-default": "5 %"}
     )
