@@ -46,6 +46,8 @@ def _only_reads(query: str) -> str:
     bare = _QUOTED.sub("''", query)
     if not re.match(r"(?i)\s*SELECT\b", query) or re.search(r"(?i)\bINTO\b|;", query):
         raise Fault("must be one SELECT, with no INTO and no semicolon. Sources are only read.")
+    if re.search(r"(?i)\btime\s*\(", bare):
+        raise Fault("must not group by time, for the newest interval would be unfinished. Select the points.")
     if TIME_FILTER not in bare:
         raise Fault(f"needs {TIME_FILTER}, as in SELECT value FROM plant WHERE {TIME_FILTER} GROUP BY *.")
     return query

@@ -17,6 +17,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from nivogram.ingest.sources.values import States
+from nivogram.model.errors import InputError
 from nivogram.model.site import Site
 
 Samples: TypeAlias = "Mapping[str, pd.Series[float]]"
@@ -70,6 +71,18 @@ class Outlet:
             count = self.health.samples + sum(map(len, samples.values()))
             self.health = replace(self.health, last_delivery=datetime.now(UTC), samples=count)
 
+    def polled(self, values: Mapping[str, object], problems: Iterable[str]) -> None:
+        """Deliver values that were read just now, and say what was wrong with the other tags."""
+        now = pd.DatetimeIndex([pd.Timestamp.now("UTC").floor("ms")], name="time")
+        samples, problems = {}, list(problems)
+        for tag, value in values.items():
+            try:
+                samples[tag] = pd.Series([self.states.number(tag, value)], now, name=tag)
+            except ValueError as error:
+                problems.append(f"{tag} {error}")
+        self.deliver(samples)
+        self.working(problems)
+
     def working(self, problems: Iterable[str] = ()) -> None:
         """The source answers, though some of its files or tags may not."""
         self._report(True, list(problems))
@@ -90,6 +103,8 @@ class Outlet:
     def secret(self, variable: str) -> str:
         """A value from the environment, which no problem will then repeat."""
         if secret := os.environ.get(variable, "").strip():
+            if not secret.isprintable():
+                raise InputError(f"{variable} holds a line break or a stray character. Set it again.")
             self._secrets.add(secret)
         return secret
 

@@ -58,12 +58,6 @@ class States:
         return found
 
 
-def at_once(values: Mapping[str, float]) -> Samples:
-    """Values that were read just now."""
-    now = pd.DatetimeIndex([pd.Timestamp.now("UTC").floor("ms")], name="time")
-    return {tag: pd.Series([value], now, dtype=float, name=tag) for tag, value in values.items()}
-
-
 def gathered(readings: Iterable[tuple[str, datetime, float]]) -> Samples:
     """Readings of tag, time and value, by tag. Of two for one time, the later is kept."""
     by_tag: dict[str, dict[datetime, float]] = {}

@@ -104,7 +104,11 @@ class _Folder:
     def _take(self, path: Path, status: os.stat_result) -> None:
         self.failed.pop(path, None)
         for samples, units, mark in self._guarded(path, status):
-            self.outlet.deliver(samples, units)
+            try:
+                self.outlet.deliver(samples, units)
+            except InputError as error:  # the store is sound, but will not have this file's samples
+                self.failed[path] = (status.st_size, status.st_mtime), f"{path}: {error}"
+                return
             self.bookmarks[path] = mark
             if self.outlet.stopping:
                 return

@@ -1,5 +1,6 @@
-"""Real database servers on 127.0.0.1, which the tests start and stop."""
+"""Real servers on 127.0.0.1, which the tests start and stop."""
 
+import getpass
 import json
 import shutil
 import socket
@@ -59,7 +60,7 @@ class LocalServer:
         deadline = time.monotonic() + 60
         while self.process.poll() is None and time.monotonic() < deadline:
             with suppress(OSError):
-                return self.request("/ping")
+                return self.ping()
             time.sleep(0.05)
         self.stop()
         raise RuntimeError(f"{self.program} did not start:\n{log.read_text()}")
@@ -67,6 +68,9 @@ class LocalServer:
     def stop(self):
         self.process.kill()
         self.process.wait()
+
+    def ping(self):
+        self.request("/ping")
 
     def request(self, path, body=None, **query):
         with build_opener(ProxyHandler({})).open(f"{self.url}{path}?{urlencode(query)}", body, 30) as answer:
@@ -126,3 +130,21 @@ class VictoriaMetrics(LocalServer):
         self.request("/internal/force_flush")
         answer = self.request("/api/v1/export", **{"match[]": selector, "start": 0, "end": 4_000_000_000})
         return [json.loads(line) for line in answer.splitlines()]
+
+
+class Mosquitto(LocalServer):
+    """An MQTT broker. `settings` are further lines of its configuration."""
+
+    program = "mosquitto"
+
+    def __init__(self, folder, settings="allow_anonymous true"):
+        super().__init__(folder)
+        self.settings = settings
+
+    def arguments(self):
+        config = self.folder / "mosquitto.conf"
+        config.write_text(f"user {getpass.getuser()}\nlistener {self.port} 127.0.0.1\n{self.settings}\n")
+        return ["-c", str(config)]
+
+    def ping(self):
+        socket.create_connection(("127.0.0.1", self.port)).close()
