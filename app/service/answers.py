@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
-from typing import Any
+
+from nivogram.ingest.sources.outlet import Health as SourceHealth
 
 
 @dataclass(frozen=True)
@@ -112,8 +113,8 @@ class Health:
     #: What is wrong, in plain sentences.
     problems: tuple[str, ...]
     jobs: Mapping[str, JobHealth]
-    #: What `Collectors.health()` gives, or None before `start`.
-    sources: Any
+    #: Empty before `start`.
+    sources: Sequence[SourceHealth]
     #: None if the site names no InfluxDB.
     outbox: OutboxHealth | None
     #: Readings taken in since the service started.

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
-from dataclasses import replace
 from datetime import UTC, datetime
 from os import PathLike
 from pathlib import Path
@@ -15,9 +14,9 @@ import pandas as pd
 
 from nivogram.influx.schema import BASE, Origin
 from nivogram.ingest.log import Log, LogOptions, Source, read_site_log
+from nivogram.ingest.sources import Collectors, start_sources
 from nivogram.model.result import Result
 from nivogram.model.site import Site
-from nivogram.service import scores
 from nivogram.service.alarm_book import AlarmBook
 from nivogram.service.answers import Cycle, Health, Latest, Receipt, Score, Today
 from nivogram.service.charts import chart
@@ -27,7 +26,8 @@ from nivogram.service.jobs import Jobs
 from nivogram.service.loop import Loop
 from nivogram.service.measured import Measured
 from nivogram.service.outbox import Outbox
-from nivogram.service.store import Store, milliseconds
+from nivogram.service.points import milliseconds
+from nivogram.service.store import Store
 from nivogram.service.workers import Workers
 from nivogram.studies.loading import SiteLike, load
 
@@ -56,7 +56,7 @@ class Twin:
         self._measured, self._jobs = Measured(self.site, self._store), Jobs(self.now)
         self._intake = Intake(self.site, self._store, self._measured)
         self._outbox = Outbox(self.site, self._store, self._measured) if self.site.live.influx else None
-        self._source_health: Callable[[], object] = lambda: None
+        self._collectors: Collectors | None = None
         self._owns_workers = workers is None
         #: Processes for studies: `workers.submit(function, ...)` gives a future, `workers.run(...)` waits.
         self.workers = workers or Workers(self.site.live.workers)
@@ -71,8 +71,6 @@ class Twin:
 
     def start(self) -> None:
         """Start collecting, and run every job now and then at its interval. Returns at once."""
-        from nivogram.ingest.sources import start_sources
-
         live = self.site.live
         timetable: list[tuple[Callable[[], object], float]] = [
             (self.cycle, live.every),
@@ -83,9 +81,8 @@ class Twin:
         with ExitStack() as running:
             running.enter_context(sole_use(self.folder))
             self.workers.warm_up()
-            collectors = start_sources(self.site, self._deliver, self.folder / "sources")
-            running.callback(collectors.stop)
-            self._source_health = collectors.health
+            self._collectors = start_sources(self.site, self.accept, self.folder / "sources")
+            running.callback(self._collectors.stop)
             self._jobs.start(timetable)
             self._running = running.pop_all()
 
@@ -100,6 +97,7 @@ class Twin:
         self._running.close()
         if self._outbox:
             self._outbox.close()
+        self.alarms.close()
         self._database.close()
 
     def now(self) -> datetime:
@@ -115,9 +113,7 @@ class Twin:
 
     def accept_log(self, source: Source | Log, options: LogOptions | None = None) -> Receipt:
         """Store a log: whatever `read_log` takes, such as a `Content` that was uploaded."""
-        log = read_site_log(self.site, source, options)
-        receipt = self._intake.accept_log(log, self.now())
-        return replace(receipt, notes=(*log.notes, *receipt.notes))
+        return self._intake.accept_log(read_site_log(self.site, source, options), self.now())
 
     def cycle(self, now: datetime | None = None) -> Cycle:
         """One pass of the loop, on the readings up to `now`. A step that fails is reported, never raised."""
@@ -130,8 +126,7 @@ class Twin:
 
     def tidy(self) -> None:
         """Delete what is older than the site keeps."""
-        oldest = milliseconds(self.now()) - round(1000 * self.site.live.keep)
-        self._jobs.attempt("retention", lambda: self._store.expire(oldest, keep_unsent=bool(self._outbox)))
+        self._jobs.attempt("retention", self._expire)
 
     def latest(self) -> dict[str, Latest]:
         """The newest value of each measured series of the site, by its name."""
@@ -189,20 +184,23 @@ class Twin:
         return self._loop.findings.today
 
     def scores(self) -> list[Score]:
-        """How good the forecasts of the recent weeks were."""
-        return scores.scores(self.site, self._store, self._measured, self.now())
+        """How good the forecasts of the recent weeks were, as of the last cycle."""
+        return list(self._loop.findings.scores)
 
     def health(self) -> Health:
-        jobs, outbox = self._jobs.health(), self._outbox and self._outbox.health()
+        jobs, outbox = self._jobs.health(), self._outbox.health() if self._outbox else None
         problems = [f"{name}: {job.error}" for name, job in jobs.items() if job.error]
         problems += self._measured.problems()
         if outbox and outbox.refused:
             problems.append(f"influx: {outbox.refused:,} lines are set aside. {outbox.refusal}")
-        sources, size = self._source_health(), self._database.size
-        return Health(tuple(problems), jobs, sources, outbox, self._intake.accepted, size)
+        sources = self._collectors.health() if self._collectors else []
+        problems += [f"{source.name}: {problem}" for source in sources for problem in source.problems]
+        return Health(tuple(problems), jobs, sources, outbox, self._intake.accepted, self._database.size)
 
-    def _deliver(self, samples: Mapping[str, pd.Series], units: Mapping[str, str]) -> None:
-        self.accept(samples, units)
+    def _expire(self) -> None:
+        oldest = datetime.fromtimestamp(max(self.now().timestamp() - self.site.live.keep, 0), UTC)
+        self._store.expire(milliseconds(oldest), keep_unsent=bool(self._outbox))
+        self.alarms.forget_before(oldest)
 
     def _local(self, moment: datetime) -> datetime:
         zone = ZoneInfo(self.site.timezone)
