@@ -1,0 +1,1 @@
+"""The live service over HTTP: the operator's page, and the JSON API."""
