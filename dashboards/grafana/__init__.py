@@ -1,0 +1,1 @@
+"""Grafana's dashboards: `boards` says which, `panels` draws the catalogue, and `queries` asks InfluxDB."""
