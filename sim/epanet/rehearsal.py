@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 import epanet as en
@@ -15,7 +15,8 @@ from nivogram.sim.epanet.toolkit import Count, Link, Node, Time
 
 _TIMER, _UNBALANCED, _FRESH_FLOWS = 2, 1, 10
 #: A full tank can make links chatter. A run that takes this many times the usual solves is given up.
-_MOST_SOLVES = 12
+_MOST_SOLVES = 4
+_AMPLE = 100.0  # m of pressure to spare
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +28,8 @@ class Solves:
     volumes: Floats
     #: In kW, a column for each pump.
     power: Floats
-    #: How far the worst customer's pressure is below what it needs, in m. Infinite without a solution.
+    #: How far the worst customer's pressure is below what it needs, in m.
+    #: It is negative if there is some to spare, and infinite without a solution.
     lack: Floats
 
 
@@ -48,12 +50,13 @@ def can_rehearse(site: Site) -> bool:
 
 
 class Rehearsal:
-    """Solves as the engine does under a schedule, with one difference: an upright tank has no floor.
+    """Solves as the engine does under a schedule, with one difference: an upright tank has no floor, nor a
+    top unless it is among the `brimming`.
 
-    So a schedule that would drain it shows by how much, and a search can tell bad from worse.
+    So a schedule that would drain or overfill it shows by how much, and a search can tell bad from worse.
     """
 
-    def __init__(self, site: Site) -> None:
+    def __init__(self, site: Site, brimming: Collection[str]) -> None:
         self.site, layout = site, lay_out(site)
         self.project = project = layout.project
         for number in range(project.count(Count.RULES), 0, -1):
@@ -64,9 +67,9 @@ class Rehearsal:
         for link in self._pumps.values():
             project.set_link(link, Link.LINKPATTERN, 0)
             project.set_link(link, Link.INITSTATUS, 0)
-        for index, tank in zip(self._tanks, site.tanks.values(), strict=True):
+        for index, (name, tank) in zip(self._tanks, site.tanks.items(), strict=True):
             if not tank.volume_curve:
-                self._lower_floor(index)
+                self._extend(index, upwards=name not in brimming)
         nodes = project.count(Count.NODES)
         self._junctions = junctions = nodes - project.count(Count.TANKS)
         depends_on_pressure, _, required, _ = project.call(en.EN_getdemandmodel)
@@ -103,8 +106,8 @@ class Rehearsal:
         power = self._power[: len(times), [self._pumps[name] - 1 for name in plan]]
         heads = self._heads[: len(times)]
         lacks = self._needed[self._customers] - heads[:, self._customers] * project.length
-        lack = lacks.max(axis=1, initial=0.0)
-        lack[unbalanced] = np.inf
+        lack = lacks.max(axis=1, initial=-_AMPLE)
+        lack[unbalanced], power[unbalanced] = np.inf, 0.0
         return Solves(np.array(times, dtype=float), self._volumes(heads), power, lack)
 
     def _install(self, plan: Mapping[str, Track]) -> None:
@@ -126,9 +129,9 @@ class Rehearsal:
         kinds = range(1, self.project.call(en.EN_getnumdemands, junction) + 1)
         return any(self.project.call(en.EN_getbasedemand, junction, kind) > 0 for kind in kinds)
 
-    def _lower_floor(self, tank: int) -> None:
+    def _extend(self, tank: int, upwards: bool) -> None:
         wanted = Node.ELEVATION, Node.TANKLEVEL, Node.MAXLEVEL, Node.TANKDIAM
         floor, level, top, diameter = (self.project.node(tank, what) for what in wanted)
         depth = 3 * top
-        sizes = floor - depth, min(level, top) + depth, 0.0, top + depth, diameter
+        sizes = floor - depth, min(level, top) + depth, 0.0, top + depth * (1 + upwards), diameter
         self.project.call(en.EN_settankdata, tank, *sizes, 0.0, "")

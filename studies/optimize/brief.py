@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from nivogram.model.calendar import DAY, HOUR
 from nivogram.model.pumps import Pump
+from nivogram.model.result import Result
 from nivogram.model.site import Site
 from nivogram.model.track import INSTANT, Floats, Track
 from nivogram.sim.epanet.inventory import price_track
@@ -70,6 +71,8 @@ class Brief:
     prices: Floats
     peaks: tuple[Peak, ...]
     has_tariff: bool
+    #: The tanks whose inlet valves shut under the present controls. A schedule relies on no others.
+    brimming: frozenset[str]
 
     @property
     def minutes(self) -> int:
@@ -113,7 +116,7 @@ class Brief:
         return np.clip(timetable, 0, [group.available for group in self.groups]).astype(np.int8)
 
 
-def make_brief(site: Site, others: Collection[str], max_starts: int | None) -> Brief:
+def make_brief(site: Site, baseline: Result, others: Collection[str], max_starts: int | None) -> Brief:
     """`max_starts` replaces each pump's own."""
     first = -site.calendar.start.timestamp() % MINUTE
     inner = np.arange(first, site.duration - INSTANT, MINUTE)
@@ -126,7 +129,13 @@ def make_brief(site: Site, others: Collection[str], max_starts: int | None) -> B
     pumps = (*(group.name for group in groups), *others)
     prices, peaks = _site_tariff(site, pumps, edges) if site.tariff else _file_tariff(site, pumps, edges)
     has_tariff = bool(prices.any() or peaks)
-    return Brief(site, edges, groups, pumps, prices if has_tariff else prices + 1, peaks, has_tariff)
+    fullest = {name: totals["fill_max_pct"] for name, totals in baseline.summary["tanks"].items()}
+    brimming = frozenset(
+        name for name, tank in site.tanks.items() if tank.inlet_valve and fullest[name] > 99.5
+    )
+    return Brief(
+        site, edges, groups, pumps, prices if has_tariff else prices + 1, peaks, has_tariff, brimming
+    )
 
 
 def minute_of(edges: Floats, seconds: Floats) -> Ints:

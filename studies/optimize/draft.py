@@ -20,6 +20,10 @@ from nivogram.studies.optimize.problem import Problem
 
 #: A programme with more whole numbers than this is solved a window at a time.
 _WINDOW, _WIDEST_WINDOW = 400, 1000
+#: The price of a m3 too near a limit, in the weights of a start for each minute's flow.
+_CAUTION = 1.0
+#: The price of a minute in which a fault is expected, in the same weights.
+_FAULT = 50
 _LENGTHS = (60, 30, 20, 15, 10, 6, 4, 2, 1)  # minutes
 
 
@@ -48,7 +52,7 @@ class Draft:
         brief, model, terms = problem.brief, problem.model, problem.model.terms
         shape = layers, count = len(terms.groups), len(marks) - 1
         costs = self._summed(np.einsum("fpm,pm->fm", model.energy, brief.prices))
-        costs += problem.fault_penalty * self._summed(model.faults)
+        costs += _FAULT * sum(problem.start_weights) * self._summed(model.faults)
         in_service = np.array([group.available[marks[:-1]] for group in brief.groups])[terms.groups]
         wear = np.array(problem.start_weights)[terms.groups, None] * (not as_bound)
         self.shares = programme.variables(costs.shape, high=1.0, cost=costs)
@@ -61,6 +65,7 @@ class Draft:
         self._switch()
         self._store()
         self._meter()
+        self._press()
         for group, bank in self._banks():
             self._count_starts(group, bank)
             if not as_bound:
@@ -76,7 +81,7 @@ class Draft:
         layers = np.where(is_on[:, period], into, lengths[period] - 1 - into) < running[:, period]
         return np.array([layers[groups == group].sum(axis=0) for group in range(len(brief.groups))], np.int8)
 
-    def solve(self, seconds: float, gap: float, seed: int = 0) -> Timetable | None:
+    def solve(self, seconds: float, gap: float, nodes: int, seed: int = 0) -> Timetable | None:
         """Window by window: what went before is fixed, and what lies far ahead is as in the relaxation."""
         programme, deadline = self.programme, time.monotonic() + seconds
         layers, count = self.starts.shape
@@ -96,7 +101,13 @@ class Draft:
                 programme.low[far] = programme.high[far] = np.clip(solution.values[far], 0.0, high[far])
             share = (deadline - time.monotonic()) / (len(firsts) - done)
             # The gap is meant for the window, not for what is fixed around it.
-            found = programme.solve(share, mip_rel_gap=gap * min(width / count, 1.0), random_seed=seed)
+            found = programme.solve(
+                share,
+                mip_rel_gap=gap * min(width / count, 1.0),
+                random_seed=seed,
+                mip_max_nodes=nodes,
+                mip_allow_restart=False,
+            )
             solution = found or solution
         return solution and self.timetable(solution)
 
@@ -129,9 +140,12 @@ class Draft:
 
     def _store(self) -> None:
         """The tanks, counted from their first volumes. Their limits may be broken, at a price."""
-        programme, model, tanks = self.programme, self.problem.model, self.problem.brief.site.tanks.values()
-        shape = len(tanks), len(self.marks) - 1
-        brims = np.array([tank.capacity if tank.inlet_valve else np.inf for tank in tanks]) - model.initial
+        programme, model, brief = self.programme, self.problem.model, self.problem.brief
+        shape = len(model.initial), len(self.marks) - 1
+        brims = np.array(
+            [tank.capacity if name in brief.brimming else np.inf for name, tank in brief.site.tanks.items()]
+        )
+        brims -= model.initial
         self.gained = programme.variables((shape[0], shape[1] + 1), low=-np.inf, high=brims[:, None])
         programme.low[self.gained[:, 0]] = programme.high[self.gained[:, 0]] = 0.0
         before, after = self.gained[:, :-1], self.gained[:, 1:]
@@ -144,6 +158,35 @@ class Draft:
         self.breaches = under, over = programme.variables((2, *shape), cost=self.problem.water_penalty)
         low, high = self.problem.limits.corridor[:, :, self.marks[1:]] - model.initial[:, None]
         programme.require(shape, (after, 1), (under, 1), (over, -1), low=low, high=high)
+        if not self.as_bound:
+            self._keep_clear(low, high)
+
+    def _keep_clear(self, low: Floats, high: Floats) -> None:
+        """A switch bends a volume between the edges, unseen. So it costs a little to come near a limit,
+        except at a break, where that is what pays."""
+        problem, lengths = self.problem, np.diff(self.marks)
+        inner = np.flatnonzero(~np.isin(self.marks[1:], problem.breaks))
+        bend = np.abs(problem.model.lift).sum(axis=0)[:, None] * lengths[inner] / 4
+        margin = np.minimum(bend, (high - low)[:, inner] / 4)
+        price = (
+            _CAUTION * sum(problem.start_weights) / max(np.abs(problem.model.lift).max(axis=1).sum(), 1e-9)
+        )
+        near_low, near_high = self.programme.variables((2, *margin.shape), cost=price)
+        terms = (self.gained[:, inner + 1], 1), (near_low, 1), (near_high, -1)
+        self.programme.require(margin.shape, *terms, low=low[:, inner] + margin, high=high[:, inner] - margin)
+
+    def _press(self) -> None:
+        """Pressure at both edges of each period."""
+        if not (pressure := self.problem.model.pressure):
+            return
+        base = self._summed(pressure.base) / np.diff(self.marks)
+        lack = self.programme.variables(len(base), cost=self.problem.pressure_penalty / 4)
+        for edges in (np.s_[:, :-1], np.s_[:, 1:]):
+            pumps, tanks = (
+                (self.states[edges], pressure.by_layer[:, None]),
+                (self.gained[edges], pressure.by_volume[:, None]),
+            )
+            self.programme.require(len(base), pumps, tanks, (lack, -1), high=-base)
 
     def _meter(self) -> None:
         programme, brief, model = self.programme, self.problem.brief, self.problem.model

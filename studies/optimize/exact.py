@@ -3,23 +3,29 @@
 from __future__ import annotations
 
 import math
+import time
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
+from nivogram.studies.optimize.brief import Ints
 from nivogram.studies.optimize.draft import Draft, period_lengths, periods
 from nivogram.studies.optimize.moves import shaken, spells, within_starts, without_spell
 from nivogram.studies.optimize.polish import polish
 from nivogram.studies.optimize.problem import Judge, OutOfTime, Problem, Trial
 from nivogram.studies.optimize.responses import Predicted
 
-#: Within this share of the bound, a schedule is good enough.
-_GOOD_ENOUGH = 0.005
-_DRAFT_GAP = 0.002
-_MOST_DRAFTS = 3
+#: Within this share of the bound, a schedule is good enough, and after so many seconds within twice that.
+_GOOD_ENOUGH, _SOON = 0.005, 4.0
+_DRAFT_GAP, _DRAFT_NODES = 0.005, 20
+#: The first draft mainly shows where finer periods are needed, so its gap may be this many times wider.
+_FIRST_DRAFT = 3
+_MOST_DRAFTS = 5
 _PATIENCE = 150  # changes of shape in a row that bring nothing
-_TIDYINGS = 12
+_TIDYINGS, _TIDYING_SECONDS = 6, 1.0
 #: The most periods for which a bound with whole numbers is worth the time.
 _BOUND_PERIODS = 400
 
@@ -41,28 +47,49 @@ def solve_exactly(judge: Judge) -> Proof:
     proof = _prove(problem, lengths[0], judge.seconds_left / 4, relaxed=True)
 
     def is_done() -> bool:
-        return not judge.best.penalty and proof.gap(judge.best.cost) <= _GOOD_ENOUGH
+        is_late = time.monotonic() - judge.began > _SOON
+        return not judge.best.penalty and proof.gap(judge.best.cost) <= _GOOD_ENOUGH * (1 + is_late)
 
     with suppress(OutOfTime):
-        for length in lengths[: 1 if proof.bound == math.inf else _MOST_DRAFTS]:
-            before, draft = judge.best, Draft(problem, periods(problem, length, problem.breaks))
-            if (timetable := draft.solve(judge.seconds_left / 3, _DRAFT_GAP)) is not None:
-                polish(judge, judge(within_starts(problem.brief, timetable)), respond, rng)
-            if is_done() or (length < lengths[0] and judge.best is before and not before.penalty):
+        marks = periods(problem, lengths[0], problem.breaks)
+        for count in range(1 if proof.bound == math.inf else _MOST_DRAFTS):
+            timetable = Draft(problem, marks).solve(
+                judge.seconds_left / 3, _DRAFT_GAP * (1 if count else _FIRST_DRAFT), _DRAFT_NODES, count
+            )
+            if timetable is None:
                 break
+            drafted = judge(within_starts(problem.brief, timetable))
+            polish(judge, drafted, respond, rng)
+            if is_done():
+                break
+            marks = _refined(problem, marks, drafted)
         if not is_done() and proof.bound < math.inf:
             tighter = _prove(problem, lengths[0], min(judge.seconds_left / 4, 5.0), relaxed=False)
             proof = max(proof, tighter, key=lambda each: each.bound)
-        idle = 0
-        while (
-            not is_done() and proof.bound < math.inf and idle < _PATIENCE * (5 if judge.best.penalty else 1)
-        ):
-            best = judge.best
-            timetable, minute = shaken(problem, best.timetable, rng)
-            polish(judge, judge(timetable), respond, rng, worth=best.merit, around=minute)
-            idle = 0 if judge.best.merit < best.merit - 1e-4 * abs(best.merit) else idle + 1
+        if proof.bound < math.inf:
+            _shake(judge, respond, rng, _PATIENCE * (5 if judge.best.penalty else 1), is_done)
         _tidy(judge, respond, rng)
     return proof
+
+
+def _shake(
+    judge: Judge, respond: Predicted, rng: np.random.Generator, patience: int, is_done: Callable[[], bool]
+) -> None:
+    """Change the shape of the best timetable, until so many changes in a row have brought nothing."""
+    idle = 0
+    while idle < patience and not is_done():
+        best = judge.best
+        timetable, minute = shaken(judge.problem, best.timetable, rng)
+        polish(judge, judge(timetable), respond, rng, reach=96, worth=best.merit, around=minute)
+        idle = 0 if judge.best.merit < best.merit - 1e-4 * abs(best.merit) else idle + 1
+
+
+def _refined(problem: Problem, marks: Ints, drafted: Trial) -> Ints:
+    """A further edge wherever a draft left its limits between two. If it did not, all periods are halved."""
+    excess = problem.limits.excess(drafted.course.volumes).max(axis=(0, 1))
+    peaks = np.array([first + excess[first:after].argmax() for first, after in pairwise(marks.tolist())])
+    peaks = np.setdiff1d(peaks[excess[peaks] > np.abs(problem.model.lift).max()], marks)
+    return np.union1d(marks, peaks if len(peaks) else (marks[1:] + marks[:-1]) // 2)
 
 
 def _prove(problem: Problem, length: int, seconds: float, *, relaxed: bool) -> Proof:
@@ -78,8 +105,8 @@ def _prove(problem: Problem, length: int, seconds: float, *, relaxed: bool) -> P
 def _tidy(judge: Judge, respond: Predicted, rng: np.random.Generator) -> None:
     """Do without the shortest runs and rests, where that costs next to nothing."""
     tried: set[tuple[int, int]] = set()
-    failures = 0
-    while failures < _TIDYINGS:
+    failures, until = 0, time.monotonic() + _TIDYING_SECONDS
+    while failures < _TIDYINGS and time.monotonic() < until:
         best: Trial = judge.best
         found = (
             (after - first, group, first)
@@ -94,5 +121,5 @@ def _tidy(judge: Judge, respond: Predicted, rng: np.random.Generator) -> None:
         timetable = best.timetable.copy()
         timetable[group] = without_spell(timetable[group], first, first + length)
         trial = judge(judge.problem.brief.within_service(timetable))
-        polish(judge, trial, respond, rng, worth=best.merit, around=first)
+        polish(judge, trial, respond, rng, worth=best.merit, around=first, mend=False)
         failures += judge.best is best

@@ -10,26 +10,30 @@ import numpy as np
 
 from nivogram.model.track import Floats
 from nivogram.studies.optimize.brief import Brief, Timetable
-from nivogram.studies.optimize.linear import LinearModel, Terms
-from nivogram.studies.optimize.trials import Course
+from nivogram.studies.optimize.linear import LinearModel, Pressure, Terms
+from nivogram.studies.optimize.trials import DIRE, Course
 
 _MOST_PAIRED_LAYERS = 14
-#: A pair is kept if it changes a flow by this share of what the lesser of its two pumps moves.
-_TELLING = 0.08
+#: A pair is kept if it changes a flow by this share of what the greater of its two pumps moves.
+_TELLING = 0.05
 _SAMPLES = 300  # minutes of each run
 #: How much a minute counts for a tank that is full or empty in it, and for each other tank that is.
 _OWN_LIMIT, _OTHER_LIMIT = 1e-3, 0.3
-_RIDGE = 1e-6
+_NEAR = 0.5  # m of pressure
+_RIDGE = 1e-5
+#: Faults in a smaller share of the minutes than this are left to the search.
+_RARE = 0.01
 
 Run = tuple[Timetable, Course]
 
 
-def random_timetable(brief: Brief, rng: np.random.Generator) -> Timetable:
-    """A timetable that shows what each pump does, alone and with the others."""
+def random_timetable(brief: Brief, like: Timetable, rng: np.random.Generator) -> Timetable:
+    """A timetable that shows what each pump does, alone and with the others, and pumps about as much as `like`."""
     rows = []
-    for group in brief.groups:
+    for group, row in zip(brief.groups, like, strict=True):
         lengths = rng.integers(1, max(min(brief.minutes // 8, 150), 2), brief.minutes)
-        units = rng.binomial(group.pump.count, rng.uniform(0.25, 0.8), brief.minutes)
+        duty = np.clip(row.mean() / group.pump.count, 0.15, 0.6) * rng.uniform(0.6, 1.25)
+        units = rng.binomial(group.pump.count, duty, brief.minutes)
         rows.append(units[np.searchsorted(np.cumsum(lengths), np.arange(brief.minutes), side="right")])
     return brief.within_service(np.array(rows, dtype=np.int8))
 
@@ -42,7 +46,7 @@ def fit_model(brief: Brief, runs: Sequence[Run]) -> LinearModel:
         pairs = np.array(list(combinations(range(layers), 2)))
         pairs = pairs[terms.groups[pairs[:, 0]] != terms.groups[pairs[:, 1]]]
         sizes = np.abs(_fit(brief, replace(terms, pairs=pairs), runs).gain[:, :, 0]).max(axis=1, initial=0.0)
-        terms = replace(terms, pairs=pairs[sizes[layers:] > _TELLING * sizes[pairs].min(axis=1)])
+        terms = replace(terms, pairs=pairs[sizes[layers:] > _TELLING * sizes[pairs].max(axis=1)])
     return _fit(brief, terms, runs)
 
 
@@ -55,10 +59,13 @@ def _fit(brief: Brief, terms: Terms, runs: Sequence[Run]) -> LinearModel:
     volumes = np.array([course.volumes for _, course in runs])
     energy = np.array([course.energy for _, course in runs])
     faults = np.array([course.faults for _, course in runs])
-    causes = np.concatenate([held, (volumes[:, :, :-1] - initial[:, None]) / capacity], axis=1)
+    causes = np.concatenate([held, (volumes[:, :, :-1] - initial[:, None]) / capacity.max()], axis=1)
     dead = np.array([tank.dead_volume for tank in tanks]).reshape(-1, 1)
-    at_limit = (volumes[:, :, 1:] > 0.97 * capacity) | (volumes[:, :, 1:] < dead + 1e-3 * capacity)
-    ordinary = _OTHER_LIMIT ** at_limit.sum(axis=1)
+    fill, is_dry = volumes[:, :, 1:] / capacity, volumes[:, :, 1:] < dead + 1e-3 * capacity
+    is_stuck = is_dry & (volumes[:, :, 1:] > dead - 1e-3 * capacity)
+    is_stuck |= (fill > 0.97) & np.array([[tank.inlet_valve] for tank in tanks]) & (fill < 1 + 1e-6)
+    at_limit = is_stuck | (np.abs(fill - 0.5) > 1.5)
+    ordinary = _OTHER_LIMIT ** at_limit.sum(axis=1) * np.where(faults > 0.5, _OWN_LIMIT, 1.0)
 
     count, minutes = held.shape[1:]
     slopes, drift = np.zeros((causes.shape[1], len(initial))), np.zeros((len(initial), minutes))
@@ -74,20 +81,34 @@ def _fit(brief: Brief, terms: Terms, runs: Sequence[Run]) -> LinearModel:
         else:
             draws[:, pump], base_energy[pump] = _regress(held, drawn, ordinary)
     # Faults that come with a dry tank are the business of its limits.
-    wet = np.where((volumes[:, :, 1:] < dead + 1e-3 * capacity).any(axis=1), 1e-9, 1.0)
+    wet = np.where(is_dry.any(axis=1), 1e-9, 1.0)
     risk = np.average(faults * wet, axis=0, weights=wet)
+    pressure = _pressure(np.delete(causes, np.s_[len(terms.groups) : count], axis=1), runs, wet, capacity)
     blame = _regress(held, faults * wet, wet)[0]
     return LinearModel(
         terms,
         initial,
         drift,
         np.broadcast_to(slopes[:count, :, None], (count, len(initial), minutes)),
-        (slopes[count:] / capacity).T,
+        slopes[count:].T / capacity.max(),
         np.broadcast_to(draws[:, :, None], (*draws.shape, minutes)),
         base_energy,
-        np.outer(blame, risk / max(risk.mean(), 1e-6)),
+        np.outer(blame, risk / risk.mean() if risk.mean() > _RARE and not pressure else 0 * risk),
         is_exact=False,
+        pressure=pressure,
     )
+
+
+def _pressure(causes: Floats, runs: Sequence[Run], wet: Floats, capacity: Floats) -> Pressure | None:
+    """The worst customer changes with the pumps, so the fit heeds the minutes that are near the limit."""
+    lack = np.array([course.lack for _, course in runs if course.lack is not None])
+    if not len(lack):
+        return None
+    wet = wet * np.where(lack < DIRE, 1.0, 1e-9)
+    if (lack * wet).max() < 1e-3:
+        return None
+    slopes, base = _regress(causes, lack, wet / (_NEAR**2 + lack**2))
+    return Pressure(base, slopes[: -len(capacity)], slopes[-len(capacity) :] / capacity.max())
 
 
 def _regress(causes: Floats, effect: Floats, weights: Floats) -> tuple[Floats, Floats]:

@@ -95,7 +95,7 @@ def limits_of(brief: Brief, model: LinearModel) -> Limits:
     site, collectors = brief.site, _collectors(brief.site, model)
     bands = []
     for index, (name, tank) in enumerate(site.tanks.items()):
-        low, high = _bounds(site, name, model.is_exact)
+        low, high = _bounds(brief, name, model.is_exact)
         # Whole minutes cannot land on a limit exactly, so a tank that starts on one may end just inside it.
         step = min(float(np.abs(model.lift[:, index]).max()), (high.volume - low.volume) / 2)
         if collectors[index]:
@@ -109,10 +109,12 @@ def limits_of(brief: Brief, model: LinearModel) -> Limits:
     return Limits(tuple(bands), brief.minutes)
 
 
-def _bounds(site: Site, name: str, is_exact: bool) -> tuple[Bound, Bound]:
-    tank = site.tanks[name]
+def _bounds(brief: Brief, name: str, is_exact: bool) -> tuple[Bound, Bound]:
+    site, tank = brief.site, brief.site.tanks[name]
     lows = [Bound(tank.dead_volume + (0 if is_exact else _FLOOR_MARGIN * _area(site, name)), "runs dry")]
-    highs = [Bound(np.inf, "") if tank.inlet_valve else Bound(tank.capacity, "overflows")]
+    highs = [
+        Bound(np.inf if name in brief.brimming else tank.capacity, "" if tank.inlet_valve else "overflows")
+    ]
 
     def add(bounds: list[Bound], volume: float, breach: str) -> None:
         bounds.append(Bound(volume, f"{breach} ({tank.say(volume)})"))

@@ -44,6 +44,15 @@ class Terms:
 
 
 @dataclass(frozen=True, eq=False)
+class Pressure:
+    """The m that the worst customer lacks: a part for each minute, each layer, and each m3 that a tank gains."""
+
+    base: Floats
+    by_layer: Floats
+    by_volume: Floats
+
+
+@dataclass(frozen=True, eq=False)
 class LinearModel:
     terms: Terms
     #: The m3 in each tank at the start.
@@ -61,6 +70,8 @@ class LinearModel:
     #: By term and minute, what it adds to the faults.
     faults: Floats
     is_exact: bool
+    #: Only where pressure may fall short.
+    pressure: Pressure | None = None
 
     def course(self, timetable: Timetable) -> Course:
         """What an exact model does under a timetable."""

@@ -70,6 +70,19 @@ def shaken(problem: Problem, timetable: Timetable, rng: np.random.Generator) -> 
     return within_starts(brief, changed, middle), middle
 
 
+def jogged(brief: Brief, timetable: Timetable, rng: np.random.Generator) -> Timetable:
+    """A timetable with one to three switches moved by a few minutes."""
+    changed = timetable.copy()
+    switches = np.argwhere(np.diff(timetable))
+    for group, last in rng.permutation(switches)[: rng.integers(1, 4)]:
+        shift = int(rng.geometric(0.3))
+        if rng.random() < 0.5:
+            changed[group, last + 1 : last + 1 + shift] = timetable[group, last]
+        else:
+            changed[group, max(last + 1 - shift, 0) : last + 1] = timetable[group, last + 1]
+    return brief.within_service(changed)
+
+
 def _place(
     problem: Problem, timetable: Timetable, group: int, length: int, sign: int, rng: np.random.Generator
 ) -> tuple[int, int]:

@@ -3,17 +3,26 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from nivogram.studies.optimize.problem import Judge, Trial
 from nivogram.studies.optimize.responses import Responder
-from nivogram.studies.optimize.timing import Retiming
+from nivogram.studies.optimize.timing import Retiming, Step
+
+Stepper = Callable[[Trial, int, bool], Step | None]
 
 #: So many switches move at a time.
 _WINDOW = 60
 _MOST_STEPS = 25
+_MENDINGS, _MENDING_REACH = 3, 3
+#: A penalty is small enough to mend if it is no more than for so many minutes of a fault.
+_HAIR = 3
+#: A gain of less than this share is none.
+_TRIFLE = 1e-4
+#: A step may bring this share more than it promises.
+_DOUBT = 0.05
 
 
 def polish(
@@ -25,30 +34,61 @@ def polish(
     reach: int = 48,
     worth: float = math.inf,
     around: int | None = None,
+    steps: int = _MOST_STEPS,
+    mend: bool = True,
 ) -> Trial:
     """The best timetable on the way. It gives up when a merit of `worth` is out of sight.
 
-    With `around`, only the switches nearest that minute move.
+    With `around`, only the switches nearest that minute move. `mend` is for limits that rounding breaks.
     """
     problem = judge.problem
+    slight = 3 * sum(problem.start_weights) * problem.model.is_exact
     for span in _spans(trial, around):
-        best, left, stalls = trial, reach, 0
-        for count in range(_MOST_STEPS):
-            step = Retiming(problem, trial, respond, rng, span, left).solve(
-                min(judge.seconds_left, 1.0), in_whole_minutes=problem.model.is_exact
+
+        def step_from(trial: Trial, reach: int, mending: bool, span: range = span) -> Step | None:
+            return Retiming(problem, trial, respond, rng, span, reach, mending).solve(
+                min(judge.seconds_left, 2)
             )
-            if step is None or step.promise - (trial.merit - step.promise) * (count == 0) > worth:
-                break
-            if not np.array_equal(step.timetable, trial.timetable):
-                trial = judge(step.timetable)
-            if trial.merit < best.merit - 1e-5 * abs(best.merit):
-                best = trial
-                continue
-            # A step that fails is a good place to correct from, and the best one so far is kept anyway.
-            left, stalls = left // 2, stalls + (step.promise > best.merit - 1e-4 * abs(best.merit))
-            if not left or stalls > (2 if best.penalty or worth == math.inf else 0):
-                break
-        trial = best
+
+        trial, aim = _descend(judge, trial, step_from, reach, worth, steps)
+        may_win = aim < judge.best.merit - slight or judge.best.penalty
+        if mend and may_win and trial.penalty < _HAIR * problem.fault_penalty:
+            trial = _mend(judge, trial, step_from)
+    return trial
+
+
+def _descend(
+    judge: Judge, trial: Trial, step_from: Stepper, reach: int, worth: float, steps: int
+) -> tuple[Trial, float]:
+    """The best trial, and the merit that it would have but for rounding."""
+    best, aim, stalls, is_exact = trial, trial.merit, 0, judge.problem.model.is_exact
+    for _ in range(steps):
+        step = step_from(trial, reach, False)
+        if step is None or step.promise - _DOUBT * (trial.merit - step.promise) > worth:
+            break
+        if not np.array_equal(step.timetable, trial.timetable):
+            trial = judge(step.timetable)
+        # An exact model keeps its promises, but for the rounding to minutes.
+        reached = step.promise if is_exact else trial.merit
+        best = min(best, trial, key=lambda each: each.merit)
+        if reached < aim - _TRIFLE * abs(aim):
+            aim = reached
+            continue
+        # A step that fails is a good place to correct from, and the best one so far is kept anyway.
+        reach //= 1 if is_exact else 2
+        stalls += is_exact or step.promise > aim - _TRIFLE * abs(aim)
+        if not reach or stalls > (2 if worth == math.inf else 0):
+            break
+    return best, aim
+
+
+def _mend(judge: Judge, trial: Trial, step_from: Stepper) -> Trial:
+    for _ in range(_MENDINGS):
+        if not trial.penalty or not (step := step_from(trial, _MENDING_REACH, True)):
+            break
+        if (mended := judge(step.timetable)).penalty >= trial.penalty:
+            break
+        trial = mended
     return trial
 
 

@@ -44,7 +44,7 @@ def _explore(brief: Brief, stage: Stage, present: Timetable, deadline: float) ->
     until = (now := time.monotonic()) + _LEARNING * (deadline - now)
     while len(runs) < _MOST_RUNS and time.monotonic() < (deadline if len(runs) < _FEWEST_RUNS else until):
         progress.report("Learning the site", len(runs) / _MOST_RUNS)
-        runs.append((timetable := random_timetable(brief, rng), stage(timetable)))
+        runs.append((timetable := random_timetable(brief, present, rng), stage(timetable)))
     return runs
 
 

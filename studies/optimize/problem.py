@@ -38,7 +38,7 @@ class Problem:
         moved = np.abs(self.model.lift).max(axis=1, initial=0.0)
         real = moved > 0.01 * moved.max()
         dearest = float((self._dearest_minute[real] / moved[real]).sum()) or 1.0
-        return dearest * (20 if self.model.is_exact else 1.5)
+        return dearest * (4 if self.model.is_exact else 1.5)
 
     @cached_property
     def fault_penalty(self) -> float:
@@ -46,6 +46,12 @@ class Problem:
         return 3 * float(self._dearest_minute.sum()) + self.water_penalty * float(
             np.abs(self.model.lift).sum()
         )
+
+    @cached_property
+    def pressure_penalty(self) -> float:
+        """For a m that is lacking: as for the water that would make it up, if a tank's level can."""
+        by_volume = np.abs(self.model.pressure.by_volume).max() if self.model.pressure else 0.0
+        return min(self.water_penalty / max(float(by_volume), 1e-9), 30 * self.fault_penalty)
 
     @cached_property
     def start_weights(self) -> list[float]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -67,21 +68,28 @@ class Measured:
     """Finite differences on the site itself, which also see what a full tank does. They are kept for reuse."""
 
     def __init__(self, judge: Judge) -> None:
-        self.judge = judge
-        self._known: dict[tuple[int, bytes, bytes], list[Response]] = {}
+        self.judge, self.predicted = judge, Predicted(judge.problem)
+        self._known: dict[tuple[int, bytes, bytes], list[Response]] = defaultdict(list)
 
     def forget(self) -> None:
         self._known.clear()
 
     def __call__(self, trial: Trial, switch: Switch, minute: int) -> Response:
+        if (response := self._recall(switch)) is None:
+            self._likes(switch).append(response := self._measure(trial, switch))
+        return response
+
+    def guess(self, trial: Trial, switch: Switch, minute: int) -> Response:
+        """What is known without a further trial."""
+        return self._recall(switch) or self.predicted(trial, switch, minute)
+
+    def _likes(self, switch: Switch) -> list[Response]:
         near = self.judge.problem.model.coupled[switch.group]
-        likes = self._known.setdefault(
-            (switch.group, switch.before[near].tobytes(), switch.after[near].tobytes()), []
-        )
-        nearest = min(likes, key=lambda known: abs(known.born - switch.minute), default=None)
-        if nearest is None or abs(nearest.born - switch.minute) > _KEEPS_FOR:
-            likes.append(nearest := self._measure(trial, switch))
-        return nearest
+        return self._known[switch.group, switch.before[near].tobytes(), switch.after[near].tobytes()]
+
+    def _recall(self, switch: Switch) -> Response | None:
+        nearest = min(self._likes(switch), key=lambda known: abs(known.born - switch.minute), default=None)
+        return nearest if nearest and abs(nearest.born - switch.minute) <= _KEEPS_FOR else None
 
     def _measure(self, trial: Trial, switch: Switch) -> Response:
         brief, near = self.judge.problem.brief, self.judge.problem.model.coupled[switch.group]

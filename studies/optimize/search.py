@@ -3,26 +3,29 @@
 from __future__ import annotations
 
 from contextlib import suppress
+from functools import partial
 from typing import Protocol
 
 import numpy as np
 
 from nivogram.studies.optimize.brief import Timetable
 from nivogram.studies.optimize.draft import Draft, period_lengths, periods
-from nivogram.studies.optimize.moves import shaken, within_starts
+from nivogram.studies.optimize.moves import jogged, shaken, within_starts
 from nivogram.studies.optimize.polish import polish
 from nivogram.studies.optimize.problem import Judge, OutOfTime, Trial
-from nivogram.studies.optimize.responses import Measured, Predicted
+from nivogram.studies.optimize.responses import Measured
 
-import os
-
-#: A change of shape is taken up even if it is worse by up to about this share, at the start of the search.
-_TEMPERATURE = float(os.environ.get("TEMP_", 0.003))
-_DRAFT_GAP = 0.01
-#: The shares of the time after which a search takes up the best timetable of all.
-_MEETINGS = (0.5, 0.7, 0.85, 0.95)
-#: The search ends after this many changes of shape for each switch have brought nothing.
-_PATIENCE = 150
+_DRAFT_GAP, _DRAFT_NODES = 0.01, 200
+#: At first, a change of shape is taken up even if it is worse by about this share.
+_TEMPERATURE = 0.004
+#: What a timetable may be off by, as a share, while it is retimed without measuring.
+_LEEWAY = 0.003
+#: Shares of the time: when a search takes up the best timetable of all, and from when it only jogs switches.
+_MEETINGS, _LAST_LAP = (0.55, 0.7), 0.82
+#: For each switch: the fruitless changes of shape before a leap and before the end, and the trials for
+#: which measured responses are trusted.
+_LEAP_AFTER, _PATIENCE, _TRUSTED_FOR = 8, 60, 15
+_LEAP = 5  # changes of shape
 
 
 class Board(Protocol):
@@ -38,6 +41,7 @@ def search(judge: Judge, board: Board, seed: int) -> None:
     searcher = _Search(judge, board, seed)
     with suppress(OutOfTime):
         searcher.wander(searcher.begin())
+        searcher.jog()
     board.post(judge.best.timetable)
 
 
@@ -45,58 +49,90 @@ class _Search:
     def __init__(self, judge: Judge, board: Board, seed: int) -> None:
         self.judge, self.board, self.seed = judge, board, seed
         self.rng, self.measured = np.random.default_rng(seed), Measured(judge)
-        self.seconds = judge.seconds_left
+        self._seconds, self._measured_at = max(judge.seconds_left, 1e-3), 0
+        self._posted: Trial | None = None
+
+    @property
+    def spent(self) -> float:
+        return 1 - self.judge.seconds_left / self._seconds
 
     def begin(self) -> Trial:
         """The model's own best, made to fit the site; or else the best timetable known."""
-        judge, problem = self.judge, self.judge.problem
-        lengths, predicted, known = period_lengths(problem), Predicted(problem), judge.best
+        judge, problem, known = self.judge, self.judge.problem, self.judge.best
+        retime = partial(polish, judge, respond=self.measured.predicted, rng=self.rng, reach=96)
+        lengths = period_lengths(problem)
         draft = Draft(problem, periods(problem, lengths[self.seed % min(len(lengths), 2)], problem.breaks))
-        timetable = draft.solve(self.seconds / 8, _DRAFT_GAP, self.seed)
-        starts = [] if timetable is None else [judge(within_starts(problem.brief, timetable))]
-        if os.environ.get("DBG"):
-            print("draft", [(t.cost, t.penalty) for t in starts], judge.seconds_left)
-        starts = [polish(judge, trial, predicted, self.rng) for trial in [*starts, known]]
-        if os.environ.get("DBG"):
-            print("pred", [(t.cost, t.penalty) for t in starts], judge.seconds_left)
+        timetable = draft.solve(self._seconds / 6, _DRAFT_GAP, _DRAFT_NODES, self.seed)
+        starts = [] if timetable is None else [retime(judge(within_starts(problem.brief, timetable)))]
+        if not starts or starts[0].merit > known.merit or starts[0].penalty > 0.05 * abs(starts[0].cost):
+            starts.append(retime(known))
         return self._settle(min(starts, key=lambda trial: trial.merit))
 
     def wander(self, current: Trial) -> None:
-        judge, rng, meetings, idle = self.judge, self.rng, list(_MEETINGS), 0
-        posted = None
-        while idle < _PATIENCE * (np.count_nonzero(np.diff(current.timetable)) + 1):
-            if judge.best is not posted:
-                if os.environ.get("DBG"):
-                    print(
-                        f"{self.seconds - judge.seconds_left:.1f} {judge.tried} best {judge.best.cost:.2f} {judge.best.penalty:.2f} cur {current.cost:.2f} {current.penalty:.2f}"
-                    )
-                idle = idle if posted and judge.best.merit > posted.merit - 1e-4 * abs(posted.merit) else 0
-                self.board.post((posted := judge.best).timetable)
-            spent = 1 - judge.seconds_left / self.seconds
-            if meetings and spent > meetings[0]:
+        """Annealing over shapes, each of which is retimed before it is judged."""
+        judge, rng, meetings, idle, stuck = self.judge, self.rng, list(_MEETINGS), 0, 0
+        while self.spent < _LAST_LAP and idle < _PATIENCE * _switches(current):
+            idle, stuck = 0 if self._post() else idle + 1, stuck + 1
+            if meetings and self.spent > meetings[0]:
                 del meetings[0]
-                for timetable in self.board.read():
-                    judge(timetable)
-                current = self._settle(judge.best)
-            worth = current.merit + abs(current.cost) * _TEMPERATURE * max(1 - spent, 0) * rng.exponential()
+                current = self._settle(self._meet())
+            elif len(meetings) == len(_MEETINGS) and stuck > _LEAP_AFTER * _switches(current):
+                current, stuck = self._leap(current), 0
+            worth = current.merit + abs(current.cost) * _TEMPERATURE * (1 - self.spent) * rng.exponential()
             timetable, minute = shaken(judge.problem, current.timetable, rng)
-            idle += 1
             if np.array_equal(timetable, current.timetable):
                 continue
-            trial = polish(judge, judge(timetable), self.measured, rng, worth=worth, around=minute)
-            if trial.merit < worth:
-                current = self._settle(trial) if self._is_stale(trial) else trial
+            if (trial := self._follow_up(judge(timetable), minute, worth)).merit < worth:
+                stuck *= trial.merit > current.merit - _LEEWAY * abs(current.merit)
+                is_stale = judge.tried - self._measured_at > _TRUSTED_FOR * _switches(trial)
+                current = self._settle(trial) if is_stale else trial
 
-    def _is_stale(self, trial: Trial) -> bool:
-        """Whether the measured responses have been used for longer than it takes to renew them."""
-        switches = np.count_nonzero(np.diff(trial.timetable))
-        return self.judge.tried - self._settled > int(os.environ.get("STALE", 6)) * switches
+    def jog(self) -> None:
+        """Move a few switches by a few minutes, for what is too fine for a linear model to see."""
+        judge, current, idle = self.judge, self._meet(), 0
+        while idle < _PATIENCE * _switches(current):
+            idle = 0 if self._post() else idle + 1
+            trial = judge(jogged(judge.problem.brief, current.timetable, self.rng))
+            if trial.penalty and trial.cost < current.cost:
+                trial = polish(judge, trial, self.measured.guess, self.rng, reach=4, steps=1, mend=False)
+            current = min(trial, judge.best, current, key=lambda each: (each.penalty > 0, each.merit))
+
+    def _post(self) -> bool:
+        """Put a new best on the board, and say whether it is a gain worth the name."""
+        before, self._posted = self._posted, self.judge.best
+        if before is not self._posted:
+            self.board.post(self._posted.timetable)
+        return before is None or abs(before.merit - self._posted.merit) > 1e-4 * abs(before.merit)
+
+    def _meet(self) -> Trial:
+        for timetable in self.board.read():
+            self.judge(timetable)
+        return self.judge.best
+
+    def _leap(self, trial: Trial) -> Trial:
+        timetable = trial.timetable
+        for _ in range(_LEAP):
+            timetable = shaken(self.judge.problem, timetable, self.rng)[0]
+        return self._settle(polish(self.judge, self.judge(timetable), self.measured.guess, self.rng, steps=4))
+
+    def _follow_up(self, trial: Trial, minute: int, worth: float) -> Trial:
+        """Retime by what is known already. Only a timetable that then shows promise is worth measuring."""
+        retime = partial(polish, self.judge, rng=self.rng, around=minute)
+        leeway = _LEEWAY * abs(worth)
+        trial = retime(trial, self.measured.guess, reach=96, worth=worth + leeway, steps=2, mend=False)
+        if trial.cost + trial.penalty / 2 > worth + leeway:
+            return trial
+        return retime(trial, self.measured, reach=24, worth=worth)
 
     def _settle(self, trial: Trial) -> Trial:
         """Retime with responses that are measured anew."""
         while True:
             self.measured.forget()
             before, trial = trial, polish(self.judge, trial, self.measured, self.rng, reach=24)
-            self._settled = self.judge.tried
-            if trial.merit > before.merit - 2e-3 * abs(before.merit):
+            self._measured_at = self.judge.tried
+            if trial.merit >= before.merit - 2e-3 * abs(before.merit):
                 return trial
+
+
+def _switches(trial: Trial) -> int:
+    return int(np.count_nonzero(np.diff(trial.timetable))) + 1

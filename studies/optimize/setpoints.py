@@ -134,7 +134,7 @@ class _Trier:
             control = Control.model_construct(tank=each.tank, bands=bands, **usual)
             pumps[name] = pumps[name].model_copy(update={"control": control, "runs": None})
             words = {"tank": each.tank, **_worded(usual), "bands": {b: _worded(v) for b, v in banded.items()}}
-            written[name] = {"runs": None, "control": words}
+            written[name] = {"control": words} | dict.fromkeys(each.group.pump.given("runs"))
         result = quick_run(site.model_copy(update={"pumps": pumps}))
         course = course_of(brief, result)
         outside = problem.limits.excess(course.volumes)[:, :, :-1].max(axis=2)

@@ -69,7 +69,7 @@ def optimize(
     site = _checked(load(site), max_starts, workers)
     baseline = simulate(site)
     others = left_alone(site, baseline, [pumps] if isinstance(pumps, str) else pumps)
-    brief = make_brief(_finely_solved(site), others, max_starts)
+    brief = make_brief(_finely_solved(site), baseline, others, max_starts)
     # What follows the search: a full run, at steps that may be shorter than the baseline's.
     deadline = began + seconds - min(4 * (time.monotonic() - began) + 0.1, seconds / 2)
     with judge_for(brief, brief.timetable(baseline.tracks), deadline) as judge:

@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nivogram.model.calendar import HOUR
 from nivogram.model.track import Floats
@@ -20,7 +21,9 @@ from nivogram.studies.optimize.rota import spacings, wraps
 
 #: The two ways in which a switch can move: later, then earlier.
 _WAYS = np.array([[1], [-1]])
-_EXACT = {"mip_rel_gap": 0.0, "mip_max_nodes": 200}
+#: In whole minutes, a limit must not be broken by a hair to save a minute's cost.
+_STRICTNESS = 300
+_MARGIN = 0.4  # of what a minute moves
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +42,14 @@ class Retiming:
         rng: np.random.Generator,
         span: range,
         reach: int,
+        mending: bool,
     ) -> None:
-        """Only the switches in the minutes of `span` move, and by no more than `reach` minutes."""
+        """Only the switches in the minutes of `span` move, and by no more than `reach` minutes.
+
+        `mending` is for a limit that rounding has left broken by a hair. An exact model then works in whole
+        minutes, which is slow, and any other keeps a margin.
+        """
+        self.mending = mending
         self.problem, self.trial, self.programme = problem, trial, Programme()
         self._list_switches(rng, span)
         if not len(self.minutes):
@@ -59,19 +68,28 @@ class Retiming:
         self.moves = self.programme.variables(costs.shape, high=self.room, cost=costs + inertia, whole=True)
         #: Rows that may be broken at a price: the factors of the moves, by how much they are now, the price.
         self._soft: list[tuple[Floats, Floats, float]] = []
+        self._slacks: list[int] = []
         self._keep_order()
         self._keep_spacing()
         self._keep_volumes()
         self._keep_supply()
         self._meter()
 
-    def solve(self, seconds: float, *, in_whole_minutes: bool) -> Step | None:
-        """Without `in_whole_minutes` the delays are rounded, which is quicker."""
+    def solve(self, seconds: float) -> Step | None:
+        in_whole_minutes = self.mending and self.problem.model.is_exact
         if not len(self.minutes):
             return None
         programme = self.programme
+        exactly = {
+            "mip_rel_gap": 0.0,
+            "mip_abs_gap": 3 * sum(self.problem.start_weights),
+            "mip_max_nodes": 20,
+            "mip_allow_restart": False,
+        }
+        options = exactly if in_whole_minutes else {"presolve": "off"}
+        if in_whole_minutes:
+            programme.cost[self._slacks] *= _STRICTNESS
         for _ in range(4):
-            options = _EXACT if in_whole_minutes else {"presolve": "off"}
             if not (solution := programme.solve(seconds, relaxed=not in_whole_minutes, **options)):
                 return None
             moves = solution.values[self.moves]
@@ -85,7 +103,7 @@ class Retiming:
         np.add.at(steps, (self.groups, self.minutes + np.rint(moves[0] - moves[1]).astype(int)), self.signs)
         now = sum(price * np.maximum(excess, 0).sum() for _, excess, price in self._soft)
         timetable = self.problem.brief.within_service(np.cumsum(steps[:, :-1], axis=1, dtype=np.int8))
-        return Step(timetable, self.trial.merit + solution.objective - now)
+        return Step(timetable, self.trial.merit + solution.objective - min(now, self.trial.penalty))
 
     def _list_switches(self, rng: np.random.Generator, span: range) -> None:
         """The switches in order. Those of one minute are ordered by lot, so that a later step can try another."""
@@ -166,7 +184,10 @@ class Retiming:
         turns[:, :, 1:-1] = rises[:, :, :-1] & ~rises[:, :, 1:]
         turns[:, :, self.minutes] = turns[:, :, : self.minutes[0]] = False
         turns[:, :, end] = True
-        fixed = np.flatnonzero(turns.any(axis=(0, 1)))
+        lack = self.trial.course.lack if self.problem.model.pressure else None
+        crests = np.zeros(end + 1, dtype=bool) if lack is None else _crests(lack)
+        crests[self.minutes] = False
+        fixed = np.flatnonzero(turns.any(axis=(0, 1)) | crests)
         points = np.append(self.minutes, fixed)
         # By way, switch, tank and point.
         effects = np.array(
@@ -194,14 +215,18 @@ class Retiming:
         for side, limit, checked in zip((-1, 1), corridor, is_checked, strict=True):
             beyond = side * (volumes[:, points] - limit)
             self._soften(side * effects[:, :, checked], beyond[checked], self.problem.water_penalty)
+        if lack is not None and (pressure := self.problem.model.pressure):
+            either_side = np.maximum(np.append(lack, lack[-1]), np.append(lack[0], lack))[points]
+            checked = np.append(np.ones(count, dtype=bool), crests[fixed])
+            factors = np.einsum("k,wskp->wsp", pressure.by_volume, effects[..., checked])
+            self._soften(factors, either_side[checked], self.problem.pressure_penalty)
 
     def _keep_supply(self) -> None:
         faults = _WAYS * np.array([[each.faults for each in way] for way in self.responses])
         now = self.trial.course.faults.sum(keepdims=True)
-        # Where there is no fault, lessening it earns nothing that could pay for one elsewhere.
-        self._soften(
-            (faults if now.any() else np.maximum(faults, 0))[:, :, None], now, self.problem.fault_penalty
-        )
+        if not now.any():  # lessening none earns nothing, and pressure has its own rows if it has a model
+            faults = np.maximum(faults, 0) * (self.problem.model.pressure is None)
+        self._soften(faults[:, :, None], now, self.problem.fault_penalty)
 
     def _meter(self) -> None:
         brief = self.problem.brief
@@ -217,10 +242,13 @@ class Retiming:
 
     def _soften(self, factors: Floats, excess: Floats, price: float) -> None:
         """Rows that keep `excess` plus the moves' effect from passing zero, where it could."""
+        if self.mending and not self.problem.model.is_exact and price != self.problem.fault_penalty:
+            excess = excess + _MARGIN * np.abs(factors).max(axis=(0, 1))
         can_pass = excess + np.einsum("ws,wsr->r", self.room, np.maximum(factors, 0)) > 0
         factors, excess = factors[:, :, can_pass], excess[can_pass]
         slack = self.programme.variables(len(excess), cost=price)
         self.programme.require(len(excess), (self.moves[:, :, None], factors), (slack, -1), high=-excess)
+        self._slacks += slack.tolist()
         self._soft.append((factors, excess, price))
 
     def _rounded(self, moves: Floats) -> Floats:
@@ -235,9 +263,17 @@ class Retiming:
             now = excess + whole @ factors
             # Keeping a limit matters more here than the penalty says, since only then does a trial count.
             broken = np.maximum(now + others[:, None] * factors, 0).sum(axis=1) - np.maximum(now, 0).sum()
-            gains = costs * others + 10 * broken
+            gains = costs * others + 30 * broken
             if gains.min() >= -1e-9:
                 break
             whole[best := gains.argmin()] += others[best]
             others[best] *= -1
         return whole.reshape(moves.shape)
+
+
+def _crests(lack: Floats) -> NDArray[np.bool_]:
+    """The edges that end the worst minute of each hour."""
+    hours = np.pad(lack, (0, -len(lack) % 60), constant_values=-np.inf).reshape(-1, 60)
+    crests = np.zeros(len(lack) + 1, dtype=bool)
+    crests[60 * np.arange(1, len(hours) + 1) - hours[:, ::-1].argmax(axis=1)] = True
+    return crests

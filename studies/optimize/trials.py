@@ -17,8 +17,10 @@ from nivogram.model.tariff import KWH
 from nivogram.model.track import INSTANT, Floats, Track
 from nivogram.sim.engine import simulate
 from nivogram.sim.epanet.rehearsal import Rehearsal, can_rehearse
-from nivogram.studies.optimize.brief import Brief, Timetable
+from nivogram.studies.optimize.brief import MINUTE, Brief, Timetable
 
+#: A minute that lacks so many m of pressure is a whole fault.
+DIRE = 10.0
 #: The events with which a fault begins and ends, by their first words.
 _FAULTS = {
     "pressure below": "pressure no longer below",
@@ -39,6 +41,8 @@ class Course:
     energy: Floats
     #: From 0 to 1: how badly each minute lacks pressure, supply or a solution.
     faults: Floats
+    #: The m of pressure that the worst customer lacks in each minute, where that is known. Negative is spare.
+    lack: Floats | None = None
 
 
 Stage = Callable[[Timetable], Course]
@@ -48,7 +52,7 @@ Stage = Callable[[Timetable], Course]
 def stage_for(brief: Brief) -> Iterator[Stage]:
     """The fastest way to simulate the site."""
     if can_rehearse(brief.site) and len(brief.groups) == len(brief.pumps):
-        with closing(Rehearsal(brief.site)) as rehearsal:
+        with closing(Rehearsal(brief.site, brief.brimming)) as rehearsal:
             yield partial(_rehearse, brief, rehearsal)
     else:
         site = without_quality(brief.site)
@@ -105,11 +109,14 @@ def faults_of(result: Result) -> list[tuple[float, float, str, str]]:
 
 def _rehearse(brief: Brief, rehearsal: Rehearsal, timetable: Timetable) -> Course:
     solves, edges = rehearsal.run(brief.plan(timetable)), brief.edges
-    rates = np.column_stack([solves.power / HOUR, np.minimum(solves.lack, 1.0) / 60])
+    rates = np.column_stack([solves.power / HOUR, np.clip(solves.lack / DIRE, 0.0, 1.0) / MINUTE])
     sums = np.zeros_like(rates)
     np.cumsum(rates[:-1] * np.diff(solves.times)[:, None], axis=0, out=sums[1:])
     *energy, faults = (np.diff(np.interp(edges, solves.times, column)) for column in sums.T)
     faults[edges[1:] > solves.times[-1] + INSTANT] = 1.0
-    faults[-1] = max(faults[-1], min(solves.lack[-1], 1.0))
+    faults[-1] = max(faults[-1], min(solves.lack[-1] / DIRE, 1.0))
+    lack = np.minimum(solves.lack, DIRE)[
+        np.searchsorted(solves.times, edges[1:] - INSTANT).clip(1, len(rates)) - 1
+    ]
     volumes = [np.interp(edges, solves.times, column) for column in solves.volumes.T]
-    return Course(np.reshape(volumes, (-1, len(edges))), np.array(energy), faults)
+    return Course(np.reshape(volumes, (-1, len(edges))), np.array(energy), faults, lack)
