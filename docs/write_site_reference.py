@@ -1,12 +1,17 @@
 """Writes site-reference.md and site.schema.json from the model: `python docs/write_site_reference.py`."""
 
+import ast
+import inspect
 import json
 import re
+from collections.abc import Iterator
+from itertools import pairwise
 from pathlib import Path
 from typing import Any
 
 from pydantic.json_schema import GenerateJsonSchema
 
+from nivogram.model.fields import Section
 from nivogram.model.site import Site
 
 HERE = Path(__file__).parent
@@ -26,6 +31,13 @@ class _Generator(GenerateJsonSchema):
         )
         return {**found, "default": default} if is_plain and default != "" else found
 
+    def model_schema(self, schema: Any) -> Any:
+        found, model = super().model_schema(schema), schema["cls"]
+        texts = {name: text for base in reversed(model.__mro__) for name, text in _docstrings(base)}
+        for name, field in model.model_fields.items():
+            found["properties"][field.alias or name]["description"] = " ".join(texts[name].split())
+        return found
+
     def nullable_schema(self, schema: Any) -> Any:
         return self.generate_inner(schema["schema"])
 
@@ -34,6 +46,14 @@ class _Generator(GenerateJsonSchema):
 
     def sort(self, value: Any, parent_key: str | None = None) -> Any:
         return value
+
+
+def _docstrings(model: type) -> Iterator[tuple[str, str]]:
+    """The text under each field. Pydantic could read them, but would do so at every start of the program."""
+    if issubclass(model, Section):
+        for field, below in pairwise(ast.parse(inspect.getsource(model)).body[0].body):
+            if isinstance(field, ast.AnnAssign) and isinstance(below, ast.Expr):
+                yield field.target.id, below.value.value
 
 
 def model_schema() -> Schema:

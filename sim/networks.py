@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from pathlib import Path
 
 from nivogram.model import text
@@ -17,6 +16,6 @@ MAX_BYTES = 256 * 2**20
 def read_network(path: Path) -> Network:
     content = text.decode(text.read_bytes(path, MAX_BYTES))
     if "\r" in content:
-        content = re.sub("\r+\n|\r", "\n", content)
+        content = content.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     content = content.replace("\u00a0", " ")
     return (swmm.take_inventory if is_swmm(content) else epanet.take_inventory)(path, content)

@@ -114,7 +114,8 @@ def test_valves_hold_their_settings():
             [
                 "junctions=[J, K]",
                 "pumps.P.from=K",
-                "pumps.Q={from: low, to: K, curve: {flow: [0 l/s, 50 l/s, 100 l/s], head: [60 m, 47.5 m, 10 m]}}",
+                "pumps.Q={from: low, to: K}",
+                "pumps.Q.curve={flow: [0 l/s, 50 l/s, 100 l/s], head: [60 m, 47.5 m, 10 m]}",
             ],
             math.sqrt(100 / 12000),
         ),
@@ -207,7 +208,7 @@ def test_a_gravity_main_overflows_a_tank_unless_it_has_an_inlet_valve(has_valve)
     feed = "sources.S={head: 64 m}", "pipes.B={from: S, to: R, resistance: 4000 s2/m5}"
     result = run(GRAVITY, [*feed, f"tanks.R.inlet_valve={has_valve}"])
     assert result.series["R.overflow"].iloc[-1] == pytest.approx(0 if has_valve else 40, abs=1e-3)
-    # Each time that the tank becomes full, EPANET rounds by up to a second's flow; a valve does so at every step.
+    # Whenever the tank becomes full, EPANET rounds by up to a second's flow: with a valve, at every step.
     assert result.summary["balance_error_m3"] == pytest.approx(0, abs=0.05 * (288 if has_valve else 1))
     assert result.summary["tanks"]["R"]["level_max_m"] == pytest.approx(4)
 
