@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 
-from nivogram.ingest.sources.outlet import Health as SourceHealth
+from nivogram.ingest.sources import Health as SourceHealth
 
 
 @dataclass(frozen=True)

@@ -51,7 +51,7 @@ def recommend(site: Site) -> Result:
 
 def _band(present: Present, expected: Result, rows: Floats) -> pd.DataFrame:
     """Where eight in ten runs lie, and the expected course. A flow has its forecast's interval."""
-    site, band = present.site, {}
+    site, band = present.site, dict[str, Floats]()
     names = [name for name in expected.series.columns if split_name(name)[1] in _BANDED]
     runs = [simulate(member, rows=rows) for member in _members(present)] if names else []
     if len(whole := [run.series[names].to_numpy(float) for run in runs if run.complete]) > 1:

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 import pandas as pd
 
 from nivogram.model.errors import InputError, listed
+from nivogram.model.flows import Flow
+from nivogram.model.pumps import Pump
 from nivogram.model.result import Result
 from nivogram.model.series import split_name
 from nivogram.model.signals import Unknown
@@ -39,7 +41,7 @@ def has_unknowns(site: Site, measured: Mapping[str, object]) -> bool:
     """Whether there is a flow that neither the site file nor a meter gives."""
     if site.network:
         return site.network.solver == "epanet"
-    flows = {**site.demands, **site.inflows, **site.pumps}
+    flows: dict[str, Flow | Pump] = {**site.demands, **site.inflows, **site.pumps}
     return any(
         isinstance(each.flow, Unknown) and f"{name}.flow" not in measured for name, each in flows.items()
     )

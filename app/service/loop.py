@@ -85,7 +85,7 @@ class Loop:
             scored = step("scores", lambda: tuple(scores(self._store, window, measured or {}, table)))
             self.findings = Findings(backcalc, present, outlook, spent, scored or ())
             if self._is_schedule_due(clock, outlook):
-                step("schedule", lambda: self._recommend(outlook and present, clock))
+                step("schedule", lambda: self._recommend(present if outlook else None, clock))
             step("catching up", lambda: self._catch_up(window[0] // WEEK_MS))
             went = {name: job for name, job in self._jobs.health().items() if name in steps}
             failures = {name: job.error for name, job in went.items() if job.error}

@@ -118,7 +118,7 @@ class Measured:
 
     def excerpt(self, span: Span, quantities: tuple[str, ...]) -> tuple[dict[str, Tag], pd.DataFrame]:
         """The raw readings behind the series of those quantities as one log, and the tags that read it."""
-        tags, columns = {}, {}
+        tags, columns = {}, dict[str, "pd.Series[float]"]()
         for name, binding in self.bindings.items():
             if split_name(name)[1] not in quantities:
                 continue
