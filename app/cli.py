@@ -36,6 +36,8 @@ def main() -> None:
     except NivogramError as error:
         print(error, file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+    except MemoryError:
+        sys.exit("There is not enough memory for this. Try a longer step or a shorter duration.")
 
 
 def _show_version(asked: bool) -> None:

@@ -26,8 +26,8 @@ Model = TypeVar("Model", bound=Section)
 def read_site(document: Document, files: Files) -> Site:
     """The site that a document describes. Raises `InputError` with what is wrong in it."""
     data, guesses = document.guesses()
-    data.setdefault("name", Path(document.file).stem)
     data = {key: value for key, value in data.items() if value is not None or key not in Site.model_fields}
+    data.setdefault("name", Path(document.file).stem)
     try:
         data, names = overlay.completed(data, files)
     except Fault as fault:

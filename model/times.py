@@ -25,6 +25,11 @@ MONTHS = (
 )
 _GROUPS = {"weekdays": "mon-fri", "weekend": "sat-sun"}
 _CLOCK = re.compile(r"(\d{1,2}):([0-5]\d)(?::([0-5]\d))?", re.ASCII)
+_DATES = (
+    r"(?P<year>\d{4})[-/](?P<month>\d\d?)[-/](?P<day>\d\d?)",
+    r"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?(?P<year>\d{4})\.?",
+    r"(?P<day>\d\d?) (?P<month>[A-Za-z]{3,9}) (?P<year>\d{4})",
+)
 _DASH = re.compile(r"\s*[-–—]\s*")
 
 
@@ -80,13 +85,23 @@ def parse_timezone(given: object, reading: Reading | None = None) -> str:
 
 
 def parse_datetime(given: object, reading: Reading | None = None) -> datetime:
-    """A date and time in ISO order. Without an offset it is local, and has no time zone yet."""
+    """A date and time whose order is beyond doubt. Without an offset it is local, and has no zone yet."""
     if isinstance(given, str | date):
         with suppress(ValueError):
-            moment = datetime.fromisoformat(re.sub(r"(?<=[ T])(\d:)", r"0\1", str(given).strip()))
+            moment = datetime.fromisoformat(_in_iso_order(str(given).strip()))
             if 1900 <= moment.year <= 2200:
                 return moment
     raise Fault(f'is {describe(given)}. Give a date and time from 1900 to 2200, such as "2026-06-01 06:00".')
+
+
+def _in_iso_order(text: str) -> str:
+    for spelling in _DATES:
+        if found := re.match(spelling + r"(?:[ T]+(?P<clock>.+))?$", text):
+            month = found["month"].lower()
+            number = int(month) if month.isdecimal() else 1 + min(parse_names(month, MONTHS))
+            clock = re.sub(r"^(\d:)", r"0\1", found["clock"] or "00:00")
+            return f"{found['year']}-{number:02}-{int(found['day']):02} {clock}"
+    return text
 
 
 @dataclass(frozen=True)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -37,7 +38,7 @@ def parse(text: str, file: str | Path) -> tuple[Any, dict[tuple[Key, ...], Place
     from ruamel.yaml import YAML
     from ruamel.yaml.error import YAMLError
 
-    text = text.replace("\u00a0", " ").rstrip("\x1a\0")
+    text = unicodedata.normalize("NFC", text).replace("\u00a0", " ").rstrip("\x1a\0")
     try:
         events = YAML(typ="safe", pure=True).parse(text)
         roots = list(_Builder(text, file).documents(iter(events)))

@@ -14,9 +14,9 @@ from nivogram.model import progress
 
 Process = Generator[simpy.Event, Any, None]
 
-MAX_EVENTS = 50_000_000
+MAX_EVENTS = 20_000_000
 _CHECK_EVERY = 2048
-_SAMPLE = 400_000  # events after which the pace so far is taken to tell the total
+_SAMPLE = 100_000  # events after which the pace so far is taken to tell the total
 
 
 class Halt(Exception):

@@ -35,7 +35,8 @@ PARTS: Sequence[type[Part]] = (
     Sumps,
 )
 
-MAX_ROWS = 40_000_000
+MAX_ROWS = 10_000_000
+MAX_ELEMENT_ROWS = 100_000_000  # rows times tanks, pumps and the like, each of which has a few series
 _NOTABLE = 0.005  # of the water that passed
 
 
@@ -46,8 +47,11 @@ def simulate(site: Site, *, plan: Mapping[str, Track] | None = None, rows: Float
     elapsed times of the result's rows, in place of the site's step; nothing but the rows depends on them.
     """
     if rows is None:
-        if site.duration / site.step > MAX_ROWS:
-            raise site.error(f"gives more than the limit of {MAX_ROWS:,} rows. Lengthen it.", "step")
+        elements = sum(len(section) for _, section in site.sections())
+        if site.duration / site.step > (most := min(MAX_ROWS, MAX_ELEMENT_ROWS // max(elements, 1))):
+            raise site.error(
+                f"gives more than the limit of {most:,} rows for this site. Lengthen it.", "step"
+            )
         rows = site.calendar.rows(site.step)
     result = _simulate(Plant(site, plan or {}, rows, follows_age=site.water_age and not site.has_chlorine))
     if site.water_age and site.has_chlorine:  # EPANET follows one substance at a time

@@ -5,6 +5,7 @@ from __future__ import annotations
 import csv
 import io
 import math
+import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
@@ -37,7 +38,7 @@ def read_schedule(path: Path, site: Site) -> Schedule:
                 schedule: dict[str, list[tuple[float, float]]] = {}
                 for line, row in rows[first + 1 :]:
                     cells = [row[place] if place < len(row) else "" for place in places]
-                    pump, start, stop = _run(cells, site, Place(path, line))
+                    pump, start, stop = _run(cells, site, Place(path, line), separator)
                     schedule.setdefault(pump, []).append((start, stop))
                 return schedule
     raise InputError(f"needs the columns {','.join(COLUMNS)}.", Place(path, 1))
@@ -65,15 +66,21 @@ def as_plan(schedule: Schedule, site: Site, period: float, place: Place | None =
     return plan
 
 
-def _run(cells: list[str], site: Site, place: Place) -> tuple[str, float, float]:
+def _run(cells: list[str], site: Site, place: Place, separator: str) -> tuple[str, float, float]:
     # A name that a spreadsheet would take for a formula is written with an apostrophe before it.
     pump = cells[0] if cells[0] in site.pumps else cells[0].removeprefix("'")
     if pump not in site.pumps:
         raise InputError(f'there is no pump "{pump}". {suggest(pump, site.pumps)}', place)
     times = []
     for column, cell in zip(COLUMNS[1:], cells[1:], strict=True):
+        if separator != "," and re.fullmatch(r"[1-9]\d{0,2}\.\d{3}", cell):
+            raise InputError(
+                f'{column} is "{cell}", which may have a thousands point. Write it without.', place
+            )
         try:
-            times.append(units.to_si(cell, units.Kind("the seconds from the start", "3600")))
+            times.append(
+                units.to_si(cell.removesuffix("s"), units.Kind("the seconds from the start", "3600"))
+            )
         except units.UnitError as error:
             raise InputError(f"{column} {error}", place) from None
     if not 0 <= times[0] <= times[1]:

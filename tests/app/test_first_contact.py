@@ -1,5 +1,4 @@
 import json
-import os
 import subprocess
 import sys
 
@@ -62,5 +61,5 @@ def test_help_loads_no_heavy_library():
 )
 def test_bad_input_exits_with_2_and_writes_nothing(tmp_path, arguments):
     done = command_line("run", *arguments, cwd=tmp_path)
-    assert (done.returncode, os.listdir(tmp_path)) == (2, [])
+    assert (done.returncode, list(tmp_path.iterdir())) == (2, [])
     assert str(arguments[-1]) in done.stderr

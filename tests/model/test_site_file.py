@@ -32,6 +32,7 @@ NIGHT = (CASES / "night_pumping.yaml").read_text(encoding="utf-8")
         ("tanks: {R: {volume: 3 m3}\nstep: 1 h", "site.yaml:2: this is not valid YAML"),
         ("timezone: Europe/Belgrad", "Did you mean Europe/Belgrade"),
         ("start: 01/02/2026", "2026-06-01 06:00"),
+        ("step: 1 s\nduration: 100 years", "site.yaml:2: step gives more than the limit of 10,000,000 rows"),
         ("step: 0 s", "cannot be below"),
         ("patterns: {p: [1,5, 2]}", '"1,5" may be one number or two'),
         ("patterns: {p: {25:00: 1}}", "not a clock time"),
@@ -82,6 +83,15 @@ def test_decimal_commas_survive_braces_and_brackets():
     assert [mark.value for mark in loaded.tanks["R"].keep] == [0.5, 1.5]
     assert loaded.patterns["p"].hourly.values == (0.5, 1.5)
     assert site("patterns: {p: [1,2,3]}").patterns["p"].hourly.values == (1, 2, 3)
+
+
+@pytest.mark.parametrize(
+    "start",
+    ["2026-06-01 6:30", "2026-06-01T04:30Z", "2026/6/1 06:30", "1.6.2026. 6:30", "1 Jun 2026 06:30:00"],
+)
+def test_a_start_is_read_in_any_order_that_leaves_no_doubt(start):
+    loaded = site(f"timezone: Europe/Belgrade\nstart: {start}")
+    assert loaded.calendar.start.isoformat() == "2026-06-01T06:30:00+02:00"
 
 
 def test_names_that_look_like_other_things_stay_names():

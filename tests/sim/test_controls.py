@@ -93,6 +93,11 @@ def test_a_control_that_chatters_is_named_and_halts_the_run():
     assert warns(result, "halted", "pump P switches on and off without end")
 
 
+def test_a_run_that_would_take_for_ever_halts_early_and_names_the_pump():
+    result = run(SUMP, ["tanks.S.area=0.001 m2", "duration=365 d"])
+    assert warns(result, "limit of 20,000,000 events", "Pump P has switched")
+
+
 def test_a_schedule_replaces_the_controls_and_repeats(tmp_path):
     path = tmp_path / "schedule.csv"
     path.write_text(
@@ -117,6 +122,12 @@ def test_a_schedule_replaces_the_controls_and_repeats(tmp_path):
 def test_a_bad_schedule_is_refused_at_its_line(tmp_path, rows, says):
     (path := tmp_path / "schedule.csv").write_text(f"pump,start_s,stop_s\n{rows}")
     with pytest.raises(nivogram.InputError, match=says):
+        nivogram.run(CASES / "mine_schedule.yaml", schedule=path)
+
+
+def test_a_thousands_point_in_a_schedule_is_not_taken_for_a_decimal_point(tmp_path):
+    (path := tmp_path / "schedule.csv").write_text("pump;start_s;stop_s\nlower;0;21.600")
+    with pytest.raises(nivogram.InputError, match="thousands point"):
         nivogram.run(CASES / "mine_schedule.yaml", schedule=path)
 
 
