@@ -7,7 +7,18 @@ from dataclasses import replace
 from datetime import datetime
 from typing import TYPE_CHECKING, Any
 
-from nivogram.dashboards.blocks import Block, Column, Figure, Page, Section, Table, Text, TimeChart, Value
+from nivogram.dashboards.blocks import (
+    Block,
+    Column,
+    Figure,
+    Page,
+    Section,
+    Table,
+    Text,
+    TimeChart,
+    Tone,
+    Value,
+)
 from nivogram.dashboards.catalogue import Panel, series_of
 from nivogram.dashboards.courses import chart, line
 from nivogram.dashboards.pages import run
@@ -32,7 +43,7 @@ def page(result: Result) -> Page:
         Section("Levels instead of a schedule", list(_levels(result))),
         *run.sections(result),
     ]
-    tone = "normal" if result.complete else "alarm"
+    tone: Tone = "normal" if result.complete else "alarm"
     return Page(_answer(result), _figures(result), sections, [sheet] * result.complete, "Pump schedule", tone)
 
 
@@ -141,7 +152,7 @@ def _run_sheet(result: Result) -> Table:
             *(runs[key] for key in ("pump", "unit", "start", "stop")), strict=True
         )
     ]
-    note = f"Times are local, in {result.site.timezone}. Whatever is not listed is off. It is also in schedule.csv."
+    note = f"Times are in {result.site.timezone}. Outside these runs, the scheduled pumps are off."
     return Table("", ["Start", "Stop", "Pump", "Unit", "Runs for"], rows, note)
 
 
@@ -161,8 +172,9 @@ def _comparison(result: Result) -> list[Block]:
     heads = Column("Cost", summary["currency"], 2), Column("Energy", "kWh", 0), Column("Peak", "kW")
     note = ""
     if saving and round(saving["stored_water"], 2):
-        worth = f"{_sum(result, abs(saving['stored_water']))} {'better' if saving['stored_water'] > 0 else 'worse'}"
-        note = f"The schedule leaves the tanks {worth} off, at the mean price now paid. The saving allows for that."
+        side = "better" if saving["stored_water"] > 0 else "worse"
+        worth = f"{_sum(result, abs(saving['stored_water']))} {side}"
+        note = f"The saving allows for the tanks ending {worth} off, at the mean price now paid."
     table = Table("", ["", *heads, "Starts", Column("Added to the tanks", "m3", 0)], rows, note)
     return [
         table,

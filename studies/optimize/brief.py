@@ -81,7 +81,7 @@ class Brief:
     @cached_property
     def days(self) -> list[tuple[int, int]]:
         """The spans in which starts are counted: each calendar day, and each 24 hours from the start."""
-        spans = set()
+        spans: set[tuple[int, int]] = set()
         for firsts in (self.site.calendar.clock().times, np.arange(0, self.edges[-1], DAY)):
             marks = np.unique(np.append(minute_of(self.edges, firsts), self.minutes))
             spans.update(pairwise(marks.tolist()))
@@ -160,7 +160,7 @@ def _available(site: Site, name: str, edges: Floats) -> Ints:
     for signal in (speed_track(pump, calendar), *([pump.flow.track(calendar)] if pump.flow else [])):
         is_off = Track.of(signal.times, (signal.values <= 0) & (signal.slopes <= 0))
         units[is_off.means(edges) > INSTANT] = 0
-    return np.maximum(units, 0)
+    return np.maximum(units, 0).astype(np.int64)
 
 
 def _site_tariff(site: Site, pumps: Collection[str], edges: Floats) -> tuple[Floats, tuple[Peak, ...]]:

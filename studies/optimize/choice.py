@@ -46,7 +46,7 @@ def _duty(site: Site, name: str) -> str | None:
     inside = {*site.tanks, *site.junctions}
     ends = [*pressure_links(site), *((each.source, each.sink) for each in site.pumps.values())]
     links = [(one, other) for one, other in ends if one in inside and other in inside]
-    system = reachable({pump.source, pump.sink} & inside, links)  # type: ignore[arg-type]
+    system = reachable({pump.source, pump.sink} & inside, links)
     if system.isdisjoint(site.tanks):
         return "it neither fills nor empties a tank"
     if pump.control or {pump.source, pump.sink} <= inside:

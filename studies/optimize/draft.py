@@ -109,7 +109,7 @@ class Draft:
                 mip_allow_restart=False,
             )
             solution = found or solution
-        return solution and self.timetable(solution)
+        return self.timetable(solution) if solution else None
 
     def _summed(self, values: Floats) -> Floats:
         return np.add.reduceat(values, self.marks[:-1], axis=-1)

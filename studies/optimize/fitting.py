@@ -28,7 +28,7 @@ Run = tuple[Timetable, Course]
 
 
 def random_timetable(brief: Brief, like: Timetable, rng: np.random.Generator) -> Timetable:
-    """A timetable that shows what each pump does, alone and with the others, and pumps about as much as `like`."""
+    """Shows what each pump does, alone and with the others, while pumping about as much as `like`."""
     rows = []
     for group, row in zip(brief.groups, like, strict=True):
         lengths = rng.integers(1, max(min(brief.minutes // 8, 150), 2), brief.minutes)

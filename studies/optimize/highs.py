@@ -53,7 +53,7 @@ class Programme:
     def require(
         self, rows: int | tuple[int, ...], *terms: Term, low: ArrayLike = -np.inf, high: ArrayLike = np.inf
     ) -> None:
-        """Rows in an array of shape `rows`. A term is variables and factors; any axes before those are summed."""
+        """An array of rows of that shape. A term is variables and factors; its leading axes are summed."""
         sides = np.empty((2, *np.atleast_1d(rows)))
         sides[0], sides[1] = low, high
         numbers = self._rows + np.arange(sides[0].size).reshape(sides[0].shape)
@@ -85,7 +85,7 @@ class Programme:
         )
 
     def _run(self, seconds: float, relaxed: bool, options: dict[str, Any]) -> Any:
-        solver = highspy.Highs()  # type: ignore[no-untyped-call]
+        solver: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         for name, value in {"output_flag": False, "time_limit": max(seconds, 0.01), **options}.items():
             solver.setOptionValue(name, value)
         whole = (self.whole & (not relaxed)).astype(np.int32)

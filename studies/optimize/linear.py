@@ -12,7 +12,7 @@ from nivogram.model import progress
 from nivogram.model.tanks import Tank
 from nivogram.model.track import Floats, Track
 from nivogram.sim.engine import simulate
-from nivogram.sim.systems import piped_places
+from nivogram.sim.systems import pressure_links
 from nivogram.studies.optimize.brief import Brief, Ints, Timetable
 from nivogram.studies.optimize.trials import Course, course_of, without_quality
 
@@ -45,7 +45,7 @@ class Terms:
 
 @dataclass(frozen=True, eq=False)
 class Pressure:
-    """The m that the worst customer lacks: a part for each minute, each layer, and each m3 that a tank gains."""
+    """The m that the worst customer lacks, by minute, by layer, and by each m3 that a tank gains."""
 
     base: Floats
     by_layer: Floats
@@ -119,7 +119,8 @@ def exact_model(brief: Brief) -> LinearModel | None:
     """
     site, ours = without_quality(brief.site), len(brief.groups)
     reacts = any(site.pumps[name].control or site.pumps[name].overrides for name in brief.pumps[ours:])
-    if site.network or reacts or piped_places(site, ()) or any(g.pump.curve for g in brief.groups):
+    has_valves = any(tank.inlet_valve for tank in site.tanks.values())
+    if site.network or reacts or has_valves or any(pressure_links(site)):
         return None
     site = site.model_copy(
         update={"tanks": dict.fromkeys(site.tanks, Tank.model_construct(volume=_BOTTOMLESS))}

@@ -24,7 +24,7 @@ def without_spell(row: Timetable, first: int, after: int) -> Timetable:
 
 
 def within_starts(brief: Brief, timetable: Timetable, keep: int | None = None) -> Timetable:
-    """Take out the shortest runs and rests until no unit starts too often, sparing the one at minute `keep`."""
+    """Take out the shortest runs and rests until no unit starts too often. Spare that at minute `keep`."""
     timetable = brief.within_service(timetable)
     for group, row in zip(brief.groups, timetable, strict=True):
         for _ in range(len(spells(row)) if group.max_starts else 0):

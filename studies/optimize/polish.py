@@ -16,7 +16,7 @@ Stepper = Callable[[Trial, int, bool], Step | None]
 #: So many switches move at a time.
 _WINDOW = 60
 _MOST_STEPS = 25
-_MENDINGS, _MENDING_REACH = 3, 3
+_MENDING_REACHES = (3, 3, 12)
 #: A penalty is small enough to mend if it is no more than for so many minutes of a fault.
 _HAIR = 3
 #: A gain of less than this share is none.
@@ -83,12 +83,12 @@ def _descend(
 
 
 def _mend(judge: Judge, trial: Trial, step_from: Stepper) -> Trial:
-    for _ in range(_MENDINGS):
-        if not trial.penalty or not (step := step_from(trial, _MENDING_REACH, True)):
+    for reach in _MENDING_REACHES:
+        if not trial.penalty or not (step := step_from(trial, reach, True)):
             break
-        if (mended := judge(step.timetable)).penalty >= trial.penalty:
+        trial = min(trial, judge(step.timetable), key=lambda each: each.penalty)
+        if judge.best.penalty == 0 and trial.merit > judge.best.merit + _HAIR * judge.problem.fault_penalty:
             break
-        trial = mended
     return trial
 
 

@@ -17,7 +17,7 @@ from nivogram.studies.optimize.trials import Course, Stage
 
 #: A start too many weighs as much as this many minutes of a fault.
 _EXTRA_START = 60
-#: Of two schedules that cost the same, the one with fewer starts wins: each weighs this many minutes of running.
+#: At equal cost, fewer starts win: each weighs as much as this many minutes of running.
 _START = 0.1
 _SHORTLIST = 4
 

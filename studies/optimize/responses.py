@@ -65,7 +65,7 @@ class Predicted:
 
 
 class Measured:
-    """Finite differences on the site itself, which also see what a full tank does. They are kept for reuse."""
+    """Finite differences on the site itself, kept for reuse. They also see what a full tank does."""
 
     def __init__(self, judge: Judge) -> None:
         self.judge, self.predicted = judge, Predicted(judge.problem)

@@ -18,7 +18,7 @@ Row = tuple[str, float, float, int]
 
 
 def schedule_table(brief: Brief, trial: Trial) -> pd.DataFrame:
-    """A row for each run of a unit. A schedule replaces every control, so the other pumps' runs are in it too."""
+    """A row for each run of a unit. A schedule replaces every control, so it has the other pumps' too."""
     rows = [
         row
         for group, rota in zip(brief.groups, trial.rotas, strict=True)

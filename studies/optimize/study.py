@@ -115,7 +115,7 @@ def _checked(site: Site, max_starts: int | None, workers: int | None) -> Site:
         if number is not None and number < 1:
             raise InputError(f"{option} is {number}. Give 1 or more.")
     if not 2 * MINUTE <= site.duration <= LONGEST:
-        what = f"is {say_duration(site.duration)}, but a schedule spans from 2 minutes to {say_duration(LONGEST)}."
+        what = f"is {say_duration(site.duration)}, but a schedule spans 2 min to {LONGEST // DAY} days."
         raise site.error(f'{what} Give another, as with --set duration="24 h".', "duration")
     if not site.tanks:
         raise site.error(

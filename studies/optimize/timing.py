@@ -21,7 +21,7 @@ from nivogram.studies.optimize.rota import spacings, wraps
 
 #: The two ways in which a switch can move: later, then earlier.
 _WAYS = np.array([[1], [-1]])
-#: In whole minutes, a limit must not be broken by a hair to save a minute's cost.
+#: In mending, a limit must not be broken by a hair to save a minute's cost.
 _STRICTNESS = 300
 _MARGIN = 0.4  # of what a minute moves
 
@@ -87,7 +87,7 @@ class Retiming:
             "mip_allow_restart": False,
         }
         options = exactly if in_whole_minutes else {"presolve": "off"}
-        if in_whole_minutes:
+        if self.mending:
             programme.cost[self._slacks] *= _STRICTNESS
         for _ in range(4):
             if not (solution := programme.solve(seconds, relaxed=not in_whole_minutes, **options)):
@@ -97,6 +97,7 @@ class Retiming:
             if not (torn := moves.min(axis=0) > 1e-6).any():
                 break
             programme.high[self.moves[moves.argmin(axis=0), np.arange(len(torn))][torn]] = 0.0
+        assert solution is not None
         moves = moves if in_whole_minutes else self._rounded(moves)
         steps = np.diff(self.trial.timetable, prepend=0, append=0).astype(np.int8)
         np.subtract.at(steps, (self.groups, self.minutes), self.signs)
@@ -106,7 +107,7 @@ class Retiming:
         return Step(timetable, self.trial.merit + solution.objective - min(now, self.trial.penalty))
 
     def _list_switches(self, rng: np.random.Generator, span: range) -> None:
-        """The switches in order. Those of one minute are ordered by lot, so that a later step can try another."""
+        """The switches in order. Ties are broken by lot, so that a later step can try another order."""
         brief, lots = self.problem.brief, rng.random(len(self.trial.rotas))
         found = sorted(
             (minute, lots[group], (-unit if place % 2 else unit), group, unit, place)
@@ -266,7 +267,8 @@ class Retiming:
             gains = costs * others + 30 * broken
             if gains.min() >= -1e-9:
                 break
-            whole[best := gains.argmin()] += others[best]
+            best = gains.argmin()
+            whole[best] += others[best]
             others[best] *= -1
         return whole.reshape(moves.shape)
 

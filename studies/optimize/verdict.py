@@ -35,7 +35,8 @@ def allowances(problem: Problem) -> Iterator[str]:
         if band.grace:
             side = "below" if tank.initial_volume < band.low.volume else "above"
             start = f"Tank {name} starts at {tank.say(tank.initial_volume)}, {side} its limit"
-            yield f"{start}. It is given until {brief.site.calendar.say(brief.edges[band.grace[0]])} to return."
+            until = brief.site.calendar.say(brief.edges[band.grace[0]])
+            yield f"{start}. It is given until {until} to return."
 
 
 def _of_tanks(problem: Problem, trial: Trial) -> Iterator[Breach]:

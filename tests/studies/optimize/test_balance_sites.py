@@ -151,3 +151,20 @@ def test_the_rota_is_the_one_that_the_engine_follows(units, rotate, out):
     minutes = (events["time"] - site.calendar.start).dt.total_seconds() / 60
     for number, unit in enumerate(rota_of(brief.groups[0], timetable[0]), start=1):
         assert minutes[events["detail"] == f"unit {number}"].tolist() == unit[::2]
+
+
+def test_a_tank_that_is_fed_through_a_sewer_gets_its_inflow_late(tmp_path):
+    (path := tmp_path / "basin.yaml").write_text("""
+format: 1
+duration: 12 h
+tariff: {price: {every: 6 h, values: [0.1, 0.3]}}
+junctions: [M]
+tanks: {basin: {area: 500 m2, max_level: 4 m, level: 0 m}}
+inflows: {town: {at: M, flow: 100 m3/h, start: 2024-01-01 01:00}}
+sewers: {S: {from: M, to: basin, length: 3600 m, velocity: 0.5 m/s}}
+pumps: {P: {from: basin, flow: 600 m3/h, power: 60 kW}}
+""")
+    result = solve(path)
+    assert result.complete
+    # The sewage takes two hours. So 300 m3 arrive while power is cheap, and 600 m3 after that.
+    assert result.summary["cost"] == pytest.approx(0.1 * (300 * 0.1 + 600 * 0.3), abs=0.4)

@@ -21,7 +21,7 @@ TARIFF = {"bands": {"night": {"price": 0.1, "hours": ["22:00-06:00"]}, "day": {"
 
 def test_a_rehearsal_agrees_with_the_engine():
     site = nivogram.load(public_data("networks/Net1.inp"))
-    plan = {"9": Track.during([(0, 25020), (50400, 79980)])}
+    plan = {"9": Track.during([(0, 36060), (43200, 72120)])}
     run = simulate(site, plan=plan)
     with closing(Rehearsal(site, ())) as rehearsal:
         solves = rehearsal.run(plan)
@@ -57,12 +57,13 @@ def test_pumps_with_curves_in_a_site_file_are_scheduled():
 
 
 def test_a_script_without_a_main_guard_runs_once_with_another_process_searching(tmp_path):
+    network = str(public_data("networks/van_zyl.inp"))
     (script := tmp_path / "plan.py").write_text(
         "import nivogram\n"
         "from nivogram.studies.optimize import crew\n"
         "read, seen = crew.Folder.read, []\n"
         "crew.Folder.read = lambda board: seen.extend(found := read(board)) or found\n"
-        f"result = nivogram.optimize({str(public_data('networks/van_zyl.inp'))!r}, time_limit=10, workers=2)\n"
+        f"result = nivogram.optimize({network!r}, time_limit=10, workers=2)\n"
         "print(result.complete, bool(seen))\n"
     )
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True)
