@@ -30,6 +30,7 @@ def columns(currency: str) -> dict[str, Column]:
         "fill_min_pct": Column("Lowest fill", "%", 0),
         "fill_max_pct": Column("Highest fill", "%", 0),
         "reserve_h": Column("Reserve", "h", 1),
+        "flood_h": Column("Time to flood", "h", 1),
         "overflow_m3": Column("Overflow", "m3"),
         "unmet_m3": Column("Unmet demand", "m3"),
         "pressure_min_m": Column("Lowest pressure", "m", 1),

@@ -109,7 +109,7 @@ class _Pool(Generic[T]):
         self._is_closed.wait(delay)
         with suppress(Exception):
             if process := self._start():
-                process.submit(_hold, pickle.dumps(self._work)).result()
+                process.submit(_hold, self._work).result()
                 while self._lend(process):
                     pass
 
@@ -144,8 +144,8 @@ class _Pool(Generic[T]):
         return bool(done)
 
 
-def _hold(pickled: bytes) -> None:
-    _held.append(pickle.loads(pickled))
+def _hold(work: Callable[[int], Any]) -> None:
+    _held.append(work)
 
 
 def _do_held(numbers: Sequence[int]) -> dict[int, Any]:
@@ -153,7 +153,7 @@ def _do_held(numbers: Sequence[int]) -> dict[int, Any]:
 
 
 def _on_cluster(work: Callable[[int], T], count: int, address: str) -> Iterator[dict[int, T]]:
-    with _connect(address) as client:
+    with _connect(address) as client, client.as_current():
         from distributed import wait
 
         # As a task, and not as scattered data, it can be made again when its worker dies.

@@ -57,7 +57,18 @@ _EQUAL_STORAGE = (
     "At equal storage, a run is charged for the water by which it ends short of the base, or by which it "
     "leaves a sump fuller, at what the base spends on pumping it."
 )
-_RESERVE = "Reserve is how long storage lasts if every pump stops at the worst moment."
+_RESERVE = "Reserve and time to flood are how long storage lasts if every pump stops at the worst moment."
+#: What the terminal shows, and in which order a sweep is drawn, after the cost.
+_CHIEF = (
+    *_LOSSES,
+    "level_min_m",
+    "fill_min_pct",
+    "reserve_h",
+    "flood_h",
+    "pressure_min_m",
+    "chlorine_min_mgl",
+    "drawdown_max_m",
+)
 
 
 def page(result: Result) -> Page:
@@ -71,7 +82,7 @@ def page(result: Result) -> Page:
         Section("Safety", [_table(result, outcomes, safety, _RESERVE), _troubles(outcomes)]),
         Section("Cost", _costs(result, outcomes)),
     ]
-    brief = [*_MONEY, "level_min_m", "fill_min_pct", "reserve_h", *_LOSSES, *list(_MARKS)[4:]]
+    brief = [*_MONEY[:4], "starts", *_CHIEF]
     return Page(
         " ".join(filter(None, [_saving(result, outcomes), _verdict(outcomes, unsafe)])),
         _figures(result, outcomes, unsafe),
@@ -154,7 +165,7 @@ def _table(result: Result, outcomes: Outcomes, keys: Sequence[str], note: str = 
         for name, outcome in outcomes.items()
     ]
     first = result.summary.get("sweep", {}).get("path", "Scenario")
-    note = note if {"reserve_h", "adjusted_cost", "adjusted_energy_kwh"} & set(keys) else ""
+    note = note if {"reserve_h", "flood_h", "adjusted_cost", "adjusted_energy_kwh"} & set(keys) else ""
     return Table("", [first, "Verdict", "Emptiest tank", *(heads[key] for key in keys)], rows, note)
 
 
@@ -199,8 +210,11 @@ def _sweep(result: Result, outcomes: Outcomes) -> Iterator[Block]:
     if (sweep := result.summary.get("sweep")) is None:
         return
     swept = {name: outcome for name, outcome in outcomes.items() if name != _BASE}
-    groups = [_MONEY[:2], _MONEY[2:4], *((key,) for key in (*_LOSSES, "reserve_h", *list(_MARKS)[4:]))]
-    groups += [("level_min_m",), ("fill_min_pct",), ("swing_m3",), ("filling_max_pct",), ("outfall_peak_ls",)]
+    groups = [
+        _MONEY[:2],
+        _MONEY[2:4],
+        *((key,) for key in (*_CHIEF, "swing_m3", "filling_max_pct", "outfall_peak_ls")),
+    ]
     changing = [
         keys
         for group in groups

@@ -90,7 +90,7 @@ def _figures(summary: Mapping[str, Any]) -> list[Figure]:
 
 
 def _bands(result: Result) -> list[Block]:
-    series, names = result.series, list(result.details["planned"])
+    series, names = result.series, list(result.details["planned"].columns)
 
     def doubt(name: str) -> float:
         low, high = series[f"{name}.low"], series[f"{name}.high"]

@@ -33,7 +33,8 @@ def outcome_of(run: Result) -> dict[str, Any]:
         "level_min_m": lowest and tanks[lowest]["level_min_m"],
         "fill_min_pct": lowest and tanks[lowest]["fill_min_pct"],
         "fill_max_pct": max(each("tanks", "fill_max_pct"), default=None),
-        "reserve_h": min(_supply_reserves(run) + each("sumps", "flood_least_h"), default=None),
+        "reserve_h": min(_reserves(run), default=None),
+        "flood_h": min(each("sumps", "flood_least_h"), default=None),
         "overflow_m3": sum(spills) if spills else None,
         "unmet_m3": sum(unmet) if (unmet := each("demands", "unmet_m3")) else None,
         "pressure_min_m": summary.get("pressure_min_m"),
@@ -64,7 +65,7 @@ def stored(run: Result) -> dict[str, float]:
     }
 
 
-def _supply_reserves(run: Result) -> list[float]:
+def _reserves(run: Result) -> list[float]:
     """All supply tanks against all demand, and each tank against the demand drawn straight from it."""
     site, demands = site_of(run), run.summary["demands"]
     drains = {place for sewer in site.sewers.values() for place in (sewer.source, sewer.sink)}

@@ -82,7 +82,10 @@ def _clock_times(first: str, last: str, step: str | None) -> list[str]:
 
 def _amounts(first: str, last: str, step: str | None) -> list[str]:
     """In the unit of the last. A bare number has that unit too."""
-    unit = units.split(last)[1] or units.split(first)[1]
+    try:
+        unit = next(filter(None, [units.split(text)[1] for text in (last, first, step or last)]), "")
+    except units.UnitError:
+        raise Fault(f"needs two numbers or two clock times, and a number for its step. {_FORMS}") from None
     kind = units.Kind(f"a value in {unit}" if unit else "a plain number", f"1 {unit}".strip())
 
     def number(text: str) -> float:

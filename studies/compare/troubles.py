@@ -12,19 +12,19 @@ from nivogram.model.result import Result
 _KINDS = {
     "halted": ("halt", "the run halts"),
     "unbalanced": ("unbalanced", "the network is unbalanced"),
-    "runs dry": ("dry", "{} runs dry"),
-    "overflow starts": ("spill", "{} overflows"),
-    "spill starts": ("spill", "{} spills"),
+    "runs dry": ("dry", "tank {} runs dry"),
+    "overflow starts": ("spill", "tank {} overflows"),
+    "spill starts": ("spill", "weir {} spills"),
     "shortfall starts": ("shortfall", "{} goes short"),
     "pressure negative": ("pressure", "the pressure is too low"),
     "pressure below": ("pressure", "the pressure is too low"),
     "chlorine low": ("chlorine", "chlorine is too low"),
-    "goes below its fire reserve": ("fire_reserve", "{} falls below its fire reserve"),
-    "goes below its band": ("band", "{} falls below its band"),
-    "goes above its band": ("band", "{} rises above its band"),
-    "trips": ("trip", "{} trips on low water"),
-    "runs full": ("full_sewer", "{} runs full"),
-    "cavitates": ("cavitation", "{} cavitates"),
+    "goes below its fire reserve": ("fire_reserve", "tank {} falls below its fire reserve"),
+    "goes below its band": ("band", "tank {} falls below its band"),
+    "goes above its band": ("band", "tank {} rises above its band"),
+    "trips": ("trip", "well {} trips on low water"),
+    "runs full": ("full_sewer", "sewer {} runs full"),
+    "cavitates": ("cavitation", "pump {} cavitates"),
 }
 #: These lose no water and break no limit of the site, so they are told but are not unsafe.
 _TOLERATED = ("full_sewer", "cavitation")
@@ -56,9 +56,9 @@ def troubles_of(run: Result) -> list[Trouble]:
             if event.startswith(words) and (said := saying.format(element)) not in found:
                 found[said] = Trouble(kind, said, (events["time"].iloc[row].timestamp() - start) / HOUR)
     floods = [
-        Trouble("spill", f"{name} floods", None)
-        for section in ("manholes", "sewers")
-        for name, totals in run.summary.get(section, {}).items()
+        Trouble("spill", f"{noun} {name} floods", None)
+        for noun in ("manhole", "sewer")
+        for name, totals in run.summary.get(f"{noun}s", {}).items()
         if totals.get("overflow_m3")
     ]
     return sorted([*found.values(), *floods], key=lambda trouble: not trouble.is_unsafe)

@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import re
 from dataclasses import dataclass, replace
 from typing import Any
 
 from nivogram.model.calendar import Calendar
+from nivogram.model.errors import InputError, Place
+from nivogram.model.files import Network
 from nivogram.model.mines import MineWater
 from nivogram.model.rain import Rainfall
 from nivogram.model.signals import Constant, Sampled, Signal
 from nivogram.model.site import Site
 from nivogram.model.track import Track
-from nivogram.sim.swmm.inp import entries
+from nivogram.sim.swmm.inp import entries, quoted
+
+_DATE = re.compile(r"\w+[/-]\w+[/-]\w+")
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,9 +37,7 @@ def has_rain(site: Site) -> bool:
 
 def with_rain_times(site: Site, factor: float) -> Site:
     if site.network and site.network.solver == "swmm":
-        return site.model_copy(
-            update={"network": replace(site.network, text=_swmm(site.network.text, factor))}
-        )
+        return site.model_copy(update={"network": _swmm(site.network, factor)})
     catchments = {
         name: catchment.model_copy(update={"rain": catchment.rain and _rainfall(catchment.rain, factor)})
         for name, catchment in site.catchments.items()
@@ -68,9 +71,23 @@ def _seeping(flow: Signal, factor: float) -> Signal:
     return flow.model_copy(update={"seepage": flow.seepage.model_copy(update={"intensity": intensity})})
 
 
-def _swmm(text: str, factor: float) -> str:
-    """SWMM multiplies all rain by a factor for each month. The last such line counts."""
-    own = [words[1:13] for _, words in entries(text, "ADJUST") if words[0].upper().startswith("RAIN")]
-    # It reads a factor of zero as none given.
-    months = [max(float(each) or 1.0, 0.0) * max(factor, 1e-12) for each in (own[-1] if own else "1" * 12)]
-    return f"{text}\n[ADJUSTMENTS]\nRAINFALL {' '.join(map(repr, months))}\n"
+def _swmm(network: Network, factor: float) -> Network:
+    """The gauges' series are rewritten. SWMM's own rain adjustment would miss the first reading."""
+    lines, read = network.text.split("\n"), set()
+    for number, words in entries(network.text, "RAINGAGE"):
+        _refuse_file(words[4], Place(network.path, number))
+        read.add(words[5].upper())
+    for number, (name, *words) in entries(network.text, "TIMESERIES"):
+        if name.upper() in read:
+            _refuse_file(words[0], Place(network.path, number))
+            times_and_values = [place for place, word in enumerate(words) if not _DATE.fullmatch(word)]
+            for place in times_and_values[1::2]:
+                words[place] = repr(float(words[place]) * factor)
+            lines[number - 1] = " ".join([quoted(name), *words])
+    return replace(network, text="\n".join(lines))
+
+
+def _refuse_file(source: str, place: Place) -> None:
+    if source.upper().startswith("FILE"):
+        fix = "Put its readings under [TIMESERIES], or vary only the pumps under `risk`."
+        raise InputError(f"rain from another file cannot be varied. {fix}", place)

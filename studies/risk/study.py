@@ -91,7 +91,7 @@ class _Ensemble:
     site: Site
     settings: Risk
     rows: Floats
-    names: Sequence[str]
+    names: list[str]
 
     def __call__(self, number: int) -> tally.Fate:
         drawn = member(self.site, self.settings, number)

@@ -101,7 +101,7 @@ def ranges(fates: Sequence[Fate]) -> dict[str, dict[str, float]]:
 
 def bands(fates: Sequence[Fate], names: Sequence[str]) -> dict[str, Floats]:
     """`R.level` is the median of the runs, with `R.level.low` and `R.level.high` about it."""
-    found = {}
+    found: dict[str, Floats] = {}
     percentile = np.nanpercentile if any(fate.halt for fate in fates) else np.percentile
     for place, name in enumerate(names):
         values = np.array([fate.values[:, place] for fate in fates], dtype=float)
