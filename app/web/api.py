@@ -5,7 +5,8 @@ from __future__ import annotations
 from datetime import timedelta
 from typing import Annotated, Any, Literal
 
-from fastapi import APIRouter, HTTPException, Query
+from fastapi import APIRouter, Depends, HTTPException, Query
+from fastapi.security import HTTPBearer
 from pydantic import AwareDatetime
 
 from nivogram.ingest.log import read_site_log
@@ -19,7 +20,11 @@ from nivogram.web.answers import Plan, Plans, Refusal, Series, Status, Study, nu
 from nivogram.web.desk import Meanings, Options, TheDesk, Upload
 from nivogram.web.troubles import problems
 
-router = APIRouter(prefix="/api/v1", responses={"4XX": {"model": Refusal, "description": "Refused"}})
+router = APIRouter(
+    prefix="/api/v1",
+    responses={"4XX": {"model": Refusal, "description": "Refused"}},
+    dependencies=[Depends(HTTPBearer(auto_error=False))],  # for the document; the guard does the checking
+)
 
 Origin = Literal["measured", "backcalculated", "forecast"]
 _ORIGINS: tuple[Origin, ...] = ("measured", "backcalculated", "forecast")

@@ -54,7 +54,7 @@ def _chart(panel: Panel, comparison: Comparison) -> str:
     lines = [replace(current.lines[0], label="current plan", stroke="dashed")]
     lines.append(replace(changed.lines[0], label="what if"))
     return fragments.block(
-        replace(changed, lines=lines, runs=()), places={"current plan": _GREY, "what if": 0}
+        replace(changed, lines=lines, runs=(), note=""), places={"current plan": _GREY, "what if": 0}
     )
 
 

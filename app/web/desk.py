@@ -16,7 +16,10 @@ from nivogram.model.errors import InputError
 from nivogram.service.twin import Twin
 from nivogram.web.uploads import Meaning, plain_name
 
-P, T = ParamSpec("P"), TypeVar("T")
+P = ParamSpec("P")
+T = TypeVar("T")
+
+_WAIT_SECONDS = 2
 
 
 class Desk:
@@ -25,8 +28,8 @@ class Desk:
         self._places = BoundedSemaphore(twin.site.live.workers)
 
     def study(self, function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
-        """Run a function in a worker process. Requests do not queue, so the loop never waits behind many."""
-        if not self._places.acquire(blocking=False):
+        """Run a function in a worker process. Few are let in, so the loop never waits behind many."""
+        if not self._places.acquire(timeout=_WAIT_SECONDS):
             most = count(self.twin.site.live.workers, "run")
             why = f"The service is busy, at its limit of {most} at a time. Try again shortly."
             raise HTTPException(429, why, {"retry-after": "5"})

@@ -8,7 +8,7 @@ from datetime import datetime, timedelta
 from nivogram.dashboards.blocks import Column, Figure, Flagged, Line, Table, TimeChart, Value
 from nivogram.dashboards.catalogue import Finding, subjects
 from nivogram.dashboards.pages import run
-from nivogram.dashboards.panels import storage
+from nivogram.dashboards.panels import demand, storage
 from nivogram.dashboards.wording import amount, money, number
 from nivogram.model.calendar import say_duration
 from nivogram.model.result import Result
@@ -43,6 +43,8 @@ def overview(twin: Twin) -> str:
     now, alarms, outlook, latest = twin.now(), twin.alarms.active(), twin.outlook, twin.latest()
     window, today = Window(twin, now, timedelta(days=1)), twin.today()
     panels = storage.panels(twin.site) or [panel for each in subjects() for panel in each.panels(twin.site)]
+    if len(panels) == 1:  # there is room for what drives the level
+        panels += demand.panels(twin.site)[:2]
     return render(
         "overview.html",
         now=now,
@@ -143,7 +145,7 @@ def _next_runs(schedule: Result, now: datetime) -> Table | None:
 def _service(health: Health, now: datetime) -> Iterator[Table]:
     sources: list[list[Value | Flagged]] = [
         [each.name, "connected" if each.connected else Flagged("not connected", "caution"), each.samples]
-        for each in health.sources or ()
+        for each in health.sources
     ]
     yield Table("Sources", ["Source", "State", "Readings"], sources)
     jobs: list[list[Value | Flagged]] = [

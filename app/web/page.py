@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cache
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Form, HTTPException, Request
@@ -102,12 +103,12 @@ def backcalc(desk: TheDesk, content: Upload, options: Options, meanings: Meaning
 
 @router.get("/ui/calculators")
 def calculators() -> str:
-    return fragments.macro("calculators.html", "listing", calc.forms())
+    return fragments.macro("calculators.html", "listing", _forms().values())
 
 
 @router.get("/ui/calculators/{name}")
 def calculator(name: str) -> str:
-    if form := next((each for each in calc.forms() if each["name"] == name), None):
+    if form := _forms().get(name):
         return fragments.macro("calculators.html", "form", form)
     raise HTTPException(404, f'There is no calculator "{name}". Choose one from the list.')
 
@@ -116,3 +117,8 @@ def calculator(name: str) -> str:
 def calculate(desk: TheDesk, name: str, inputs: dict[str, str]) -> str:
     result = calc.as_result(desk.study(calc.evaluate, name, inputs))
     return fragments.page(page_of(result), result.warnings)
+
+
+@cache
+def _forms() -> dict[str, dict[str, Any]]:
+    return {form["name"]: form for form in calc.forms()}

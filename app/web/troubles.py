@@ -14,7 +14,7 @@ from nivogram.service.twin import Twin
 
 def problems(health: Health) -> list[str]:
     """What is wrong with the jobs and the sources, in plain sentences."""
-    of_sources = (f"{each.name}: {problem}" for each in health.sources or () for problem in each.problems)
+    of_sources = (f"{each.name}: {problem}" for each in health.sources for problem in each.problems)
     return list(dict.fromkeys([*health.problems, *of_sources]))
 
 
@@ -33,7 +33,7 @@ class TwinMetrics(Collector):
         yield GaugeMetricFamily("nivogram_database_bytes", "Size of the database.", health.database_bytes)
         active = {name: sum(each.severity == name for each in alarms) for name in ("warning", "urgent")}
         yield _gauge("alarms", "Active alarms.", "severity", active)
-        connected = {each.name: each.connected for each in health.sources or ()}
+        connected = {each.name: each.connected for each in health.sources}
         yield _gauge("source_up", "Whether a source is connected.", "source", connected)
         yield from _jobs(health)
         if outbox := health.outbox:

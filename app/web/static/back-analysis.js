@@ -13,11 +13,12 @@ export function backAnalysis(view) {
     download.hidden = true;
   }
 
-  function inspect() {
+  async function inspect() {
     clearReport();
     fill(columns, "");
     const [file] = upload.elements.file.files;
-    if (file) attempt(status, `Reading ${file.name}…`, async () => fill(columns, await html("/ui/inspect", new FormData(upload))));
+    const read = async () => fill(columns, await html("/ui/inspect", new FormData(upload)));
+    if (file && !(await attempt(status, `Reading ${file.name}…`, read))) upload.querySelector("details").open = true;
   }
 
   upload.onchange = inspect;

@@ -25,6 +25,7 @@ export function calculators(view) {
 
   return (query) => attempt(status, "", async () => {
     if (!list.childElementCount) fill(list, await html("/ui/calculators"));
+    search.oninput();
     const name = query.get("name");
     if (!name || name === form.dataset.name) return;
     form.dataset.name = name;

@@ -4,6 +4,8 @@ const mounted = new Map();
 
 /** Replace what `holder` shows. The keyboard's place, the scroll and any zoom stay as they were. */
 export function fill(holder, html) {
+  if (html === holder.filledWith) return;
+  holder.filledWith = html;
   const focused = holder.contains(document.activeElement) ? document.activeElement.id : "";
   const zoomed = holder.zoomed;
   for (const chart of mounted.get(holder) ?? []) chart.plot.destroy();

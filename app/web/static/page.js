@@ -6,7 +6,7 @@ import { fill } from "./fragments.js";
 import { ask, attempt, html } from "./requests.js";
 import { whatIf } from "./what-if.js";
 
-const REFRESH_MS = 10_000;
+const REFRESH_MS = 5000;
 const $ = (id) => document.getElementById(id);
 /** The views that keep what the operator has entered. Each returns what to do whenever it is opened. */
 const TOOLS = { "what-if": whatIf($("what-if")), "back-analysis": backAnalysis($("back-analysis")), calculators: calculators($("calculators")) };

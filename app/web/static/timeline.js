@@ -37,10 +37,11 @@ export class Timeline {
   }
 
   scale() {
-    const marks = [];
+    const marks = [], hours = (this.plan.end - this.plan.start) / HOUR;
+    const every = [1, 2, 3, 6].find((step) => (this.holder.clientWidth * step) / hours > 75) ?? 12;
     for (let time = Math.ceil(this.plan.start / STEP) * STEP; time < this.plan.end - HOUR; time += STEP) {
       const clock = shown("minute", time);
-      if (!/^(00|06|12|18):00$/.test(clock)) continue;
+      if (!clock.endsWith(":00") || parseInt(clock) % every) continue;
       const mark = clock === "00:00" ? element("span", "day", shown("weekday", time)) : element("span", "", clock);
       marks.push(this.placed(mark, [time, time]));
     }
@@ -127,8 +128,9 @@ export class Timeline {
       if (event.key === "Delete" || event.key === "Backspace") drop();
       if (!by || event.altKey) return;
       event.preventDefault();
+      const before = String(run);
       shift(run, event.shiftKey ? "last" : "both", by);
-      this.changed(pump);
+      if (String(run) !== before) this.changed(pump);
     };
     remove.onclick = drop;
     bar.onpointerdown = (down) => {

@@ -4,7 +4,7 @@ import { fill } from "./fragments.js";
 import { attempt, json } from "./requests.js";
 import { Timeline } from "./timeline.js";
 
-const SETTLE_MS = 200;
+const SETTLE_MS = 200, RETRY_MS = 5000;
 const iso = (seconds) => new Date(seconds * 1000).toISOString();
 
 export function whatIf(view) {
@@ -33,6 +33,7 @@ export function whatIf(view) {
       fill(outcome, html);
       outcome.classList.remove("outdated");
     }));
+    return queue;
   }
 
   function outdate() {
@@ -46,10 +47,13 @@ export function whatIf(view) {
     timer = setTimeout(simulate, SETTLE_MS, "/ui/what-if", "Simulating…", (plan) => timeline?.follow(plan));
   }
 
-  function start() {
+  /** Begin from the current plan. A service that has just started has none yet, so keep asking. */
+  async function start() {
     timeline = null;
     holder.replaceChildren();
-    simulate("/ui/what-if", "Simulating…", (plan) => (timeline = new Timeline(holder, plan, changed)));
+    const mine = version + 1;
+    await simulate("/ui/what-if", "Simulating…", (plan) => (timeline = new Timeline(holder, plan, changed)));
+    if (!timeline && mine === version && !view.hidden) timer = setTimeout(start, RETRY_MS);
   }
 
   hours.onchange = start;
@@ -60,5 +64,10 @@ export function whatIf(view) {
   };
   cheapest.onclick = () => timeline && simulate("/ui/optimize", "Searching for the cheapest schedule…", (plan) => timeline.adopt(plan));
   view.querySelector("form").onsubmit = (event) => event.preventDefault();
-  return () => timeline?.pumps.some((pump) => pump.isSet || pump.out) || start();
+  return async (query) => {
+    if (query.has("cheapest")) demand.value = 100;
+    else if (timeline?.pumps.some((pump) => pump.isSet || pump.out)) return;
+    await start();
+    if (query.has("cheapest")) cheapest.click();
+  };
 }
