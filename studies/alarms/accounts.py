@@ -28,7 +28,7 @@ class Account:
     #: For each interval, whether it is free of gaps, faults and switches at an unknown moment.
     is_sound: Flags
     tanks: tuple[str, ...] = ()
-    #: The pumps that are taken at their word, with what the flow seems to gain from each that they fail to pump.
+    #: The unmetered pumps, and what the flow seems to gain from each unit that they fail to deliver.
     pumps: Mapping[str, tuple[Course, float]] = field(default_factory=dict)
 
 

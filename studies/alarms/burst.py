@@ -21,7 +21,10 @@ def check(situation: Situation) -> Iterator[Condition]:
         excess = zones.get(name)
         evidence = excess and situation.is_current(excess) and evidence_of(excess, situation.site.alarms)
         if excess and evidence and evidence.raises[-1]:
-            yield Condition("burst", name, _message(excess, evidence), "urgent")
+            # Of brisk readings the evidence has asked two already, which counts towards the alarm's delay.
+            before_last = SLOT * (np.flatnonzero(excess.is_read)[-2] + 1.0)
+            since = situation.moment(before_last) if excess.is_brisk else None
+            yield Condition("burst", name, _message(excess, evidence), "urgent", since=since)
         elif not evidence or evidence.keeps[-1]:
             yield undecided("burst", name)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -38,6 +39,11 @@ class Excess:
     pumping: Mapping[str, Flags]
     idle: Mapping[str, Flags]
 
+    @cached_property
+    def is_brisk(self) -> bool:
+        """Whether readings come so often that it costs little to wait for one more."""
+        return bool(np.median(np.diff(self.account.times)) <= 3 * SLOT + 1)
+
 
 def excess_of(account: Account, record: Record) -> Excess | None:
     edges = SLOT * np.arange(np.ceil(account.times[-1] / SLOT) + 1)
@@ -55,15 +61,26 @@ def excess_of(account: Account, record: Record) -> Excess | None:
     if not cover.any():
         return None
     above = (flows - usual) * (cover > 0)
+    is_read = np.diff(np.searchsorted(account.times, edges, "right")) > 0
     glaring, pumping, idle = _GLARING * spread(above[cover > 0]), {}, {}
     for name, (course, weight) in account.pumps.items():
         pumped = ratio(by_slot(np.diff(course.passed(account.times))), cover * SLOT) * abs(weight)
         one_unit = pumped / np.maximum(course.units.means(edges), 1)
         missing = above * np.sign(weight)
-        pumping[name] = pumped > glaring
-        idle[name] = (missing > np.maximum(0.75 * one_unit, glaring)) & (missing < 1.25 * pumped)
-    is_read = np.diff(np.searchsorted(account.times, edges, "right")) > 0
+        fits = (missing > np.maximum(0.75 * one_unit, glaring)) & (missing < 1.25 * pumped)
+        pumping[name], idle[name] = pumped > glaring, _sudden(fits, missing, is_read & (cover > 0))
     return Excess(account, cover, is_read, usual, above, pumping, idle)
+
+
+def _sudden(fits: Flags, missing: Floats, is_read: Flags) -> Flags:
+    """The spells that begin within two readings. A storm also grows to the size of a pump, but by degrees."""
+    at, kept = np.flatnonzero(is_read), np.zeros(len(fits), dtype=bool)
+    hits = np.flatnonzero(fits[at])
+    for spell in np.split(hits, np.flatnonzero(np.diff(hits) > 3) + 1) if len(hits) else ():
+        first = spell[0]
+        if first >= 2 and missing[at[first - 2]] < missing[at[first]] / 3:
+            kept[at[first - 1] : at[spell[-1]] + 1] = True
+    return kept & fits
 
 
 def _usual(cells: Cells, flows: Floats, cover: Floats) -> tuple[Floats, Flags]:

@@ -1,0 +1,134 @@
+"""How many bursts the alarms catch within two hours, and how often they cry wolf.
+
+python benchmarks/bursts.py [noise] [caught] [quiet] [districts]
+
+Every figure comes from `conditions` and an `AlarmBook`, checked every five minutes on the last 28 days. The
+detector was tuned on seeds below 100 and on the districts' year 2021; none of that is used here. The
+districts are those of the Battle of Water Demand Forecasting (Alvisi et al. 2025, CC BY 4.0).
+"""
+
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from forecast import ZONE, read
+
+import nivogram
+from nivogram.model.site import Site
+from nivogram.service.alarm_book import AlarmBook
+
+sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests" / "support"))
+from samples import CASES
+from watched import noisy_zone, raised, readings
+
+DAY, TWO_HOURS, MONTH = 86400, pd.Timedelta("2h"), pd.Timedelta("30D")
+#: By the minutes between readings: the plants that get a burst, and those that stay quiet for 30 days.
+BURSTS = {1: 100, 5: 200, 10: 100, 15: 100, 60: 100}
+QUIET = {1: 1, 5: 4, 10: 2, 15: 2, 60: 4}
+SIZES = (0.1, 0.2, 0.3, 0.5, 1.0, 2.0)
+DISTRICT = f"""
+format: 1
+timezone: {ZONE}
+junctions: [J]
+demands:
+  zone: {{at: J, flow: unknown}}
+"""
+
+Measured = dict[str, pd.Series]
+
+
+@contextmanager
+def scratch() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory() as folder:
+        yield Path(folder)
+
+
+def bursts(site: Site, measured: Measured, start: pd.Timestamp, end: pd.Timestamp) -> Iterator[pd.Timestamp]:
+    with scratch() as folder:
+        for alarm in raised(AlarmBook(site, folder / "alarms.db"), site, measured, start, end):
+            if alarm.kind in ("burst", "pump_effect"):
+                yield pd.Timestamp(alarm.raised)
+
+
+def noise() -> None:
+    """The made-up plants must be no quieter than the case."""
+    case = pd.read_csv(CASES / "known_truth/truth.csv", index_col=0, parse_dates=True)["zone.flow"]
+    case = case - 2.5 * (case.index >= "2026-05-24")
+    zones = [noisy_zone(1000 + seed, 28) for seed in range(20)]
+    made_up = [pd.Series(zone.truth(), zone.clock(3600 * np.arange(28 * 24))) for zone in zones]
+    print("| Demand | Scatter of an hour | Of two hours |\n|---|---|---|")
+    for name, demands in (("known_truth", [case]), ("made up", made_up)):
+        usual = (
+            each.groupby([each.index.day_of_week > 4, each.index.hour]).transform("mean") for each in demands
+        )
+        misses = pd.concat([each / mean - 1 for each, mean in zip(demands, usual, strict=True)])
+        print(f"| {name} | {misses.std():.2%} | {misses.rolling(2).mean().std():.2%} |")
+
+
+def caught() -> None:
+    print("| Readings every | Bursts of 20 % | Raised within 2 h | Median wait |\n|---|---|---|---|")
+    for minutes, count in BURSTS.items():
+        waits = []
+        for seed in range(1000 * minutes, 1000 * minutes + count):
+            piece = np.random.default_rng([seed, 3]).integers(28 * 288, 35 * 288)
+            zone = noisy_zone(seed, 36)
+            zone, onset = zone.but(leak=0.2 * zone.demand, leak_day=piece / 288), zone.clock(300 * piece)
+            with scratch() as folder:
+                site = nivogram.load(zone.site(folder))
+            if first := next(bursts(site, readings(zone, minutes), onset, onset + TWO_HOURS), None):
+                waits.append((first - onset).total_seconds() / 60)
+        print(
+            f"| {minutes} min | {count} | {len(waits) / count:.1%} | {np.median(waits):.0f} min |", flush=True
+        )
+
+
+def quiet() -> None:
+    print("| Readings every | False alarms of each plant in 30 days |\n|---|---|")
+    for minutes, count in QUIET.items():
+        alarms = []
+        for seed in range(500_000 + 1000 * minutes, 500_000 + 1000 * minutes + count):
+            zone = noisy_zone(seed, 58)
+            with scratch() as folder:
+                site, start = nivogram.load(zone.site(folder)), zone.clock(28 * DAY)
+            alarms.append(len(list(bursts(site, readings(zone, minutes), start, start + MONTH))))
+        print(f"| {minutes} min | {', '.join(map(str, alarms))} |", flush=True)
+
+
+def districts() -> None:
+    """Hourly means of real inflows. Bursts are added at 20 whole hours of 2022, away from gaps."""
+    with scratch() as folder:
+        (folder / "district.yaml").write_text(DISTRICT, encoding="utf-8")
+        # A check an hour sees all that an hourly meter says, so the delay has nothing to wait for.
+        site = nivogram.load(folder / "district.yaml", {"alarms": {"delay": "0 s"}})
+    sizes = " | ".join(f"{size:.0%}" for size in SIZES)
+    print(f"| District | Mean | {sizes} | Alarms in 30 days |\n|{'---|' * (len(SIZES) + 3)}")
+    for number, (name, inflow) in enumerate(read("inflows.csv.gz").items()):
+        flows = inflow.shift(1, "h").dropna()  # a mean is known once its hour has ended
+        flows.attrs["sampling"] = "mean_before"
+        year = flows["2022-01-01":]
+        whole = year.index[year.rolling("6h").count() == 6] - TWO_HOURS
+        onsets = whole[np.random.default_rng(number).choice(len(whole), 20, replace=False)]
+        shares = [np.mean([_is_caught(site, flows, t, size * year.mean()) for t in onsets]) for size in SIZES]
+        with scratch() as folder:
+            book, start = AlarmBook(site, folder / "alarms.db"), pd.Timestamp("2022-04-01", tz=ZONE)
+            alarms = list(raised(book, site, {"zone.flow": flows}, start, start + 2 * MONTH, "burst", "1h"))
+        cells = " | ".join(f"{share:.0%}" for share in shares)
+        print(f"| {str(name)[:-6]} | {year.mean():.0f} l/s | {cells} | {len(alarms) / 2:g} |", flush=True)
+
+
+def _is_caught(site: Site, flows: pd.Series, onset: pd.Timestamp, burst: float) -> bool:
+    measured = {"zone.flow": flows + burst * (flows.index > onset)}
+    with scratch() as folder:
+        book, start = AlarmBook(site, folder / "alarms.db"), onset + TWO_HOURS / 2
+        return any(raised(book, site, measured, start, onset + TWO_HOURS, "burst", "1h"))
+
+
+if __name__ == "__main__":
+    for part in (noise, caught, quiet, districts):
+        if part.__name__ in sys.argv or len(sys.argv) == 1:
+            part()
+            print()
