@@ -57,6 +57,8 @@ def network(file, limit, annealed, folder):
     path = DATA / "networks" / file
     if annealed is None:
         text = path.read_text(encoding="utf-8").replace("[END]", NET3_TARIFF)
+        # The referee drops the controls of the bypass, so the present controls must do without it too.
+        text = "\n".join(line for line in text.splitlines() if not line.startswith("Link 330"))
         (path := folder / file).write_text(text, encoding="utf-8")
     began = time.perf_counter()
     result = nivogram.optimize(path, max_starts=3, time_limit=limit)

@@ -11,7 +11,7 @@ import numpy as np
 from nivogram.model.site import Site
 from nivogram.model.track import Floats, Track
 from nivogram.sim.epanet.layout import DEFAULT_STEP, Layout, shape_of
-from nivogram.sim.epanet.toolkit import Count, Link, Node, Time
+from nivogram.sim.epanet.toolkit import Count, Link, Node, Project, Time
 
 _TIMER, _UNBALANCED, _FRESH_FLOWS = 2, 1, 10
 #: A full tank can make links chatter. A run that takes this many times the usual solves is given up.
@@ -47,6 +47,20 @@ def can_rehearse(site: Site) -> bool:
         return False
     speeds = (pump.speed or any(run.speed for run in pump.runs or ()) for pump in site.pumps.values())
     return not (site.demands or site.inflows or any(speeds))
+
+
+def switched_valves(site: Site) -> list[str]:
+    """The pipes and valves that a network file's controls and rules act on."""
+    if site.network is None or site.network.solver != "epanet":
+        return []
+    with Project(site.network) as project:
+        links = {project.call(en.EN_getcontrol, n)[1] for n in range(1, project.count(Count.CONTROLS) + 1)}
+        for rule in range(1, project.count(Count.RULES) + 1):
+            _, thens, elses, _ = project.call(en.EN_getrule, rule)
+            for get, count in ((en.EN_getthenaction, thens), (en.EN_getelseaction, elses)):
+                links.update(project.call(get, rule, number)[0] for number in range(1, count + 1))
+        names = [project.call(en.EN_getlinkid, link) for link in sorted(links)]
+    return [name for name in names if name not in site.pumps]
 
 
 class Rehearsal:

@@ -11,12 +11,13 @@ from typing import Any
 import pandas as pd
 
 from nivogram.model.calendar import DAY, say_duration
-from nivogram.model.errors import InputError
+from nivogram.model.errors import InputError, listed
 from nivogram.model.result import Result
 from nivogram.model.site import Site
 from nivogram.model.track import Floats
 from nivogram.sim.engine import simulate
 from nivogram.sim.epanet.layout import DEFAULT_STEP
+from nivogram.sim.epanet.rehearsal import switched_valves
 from nivogram.studies.loading import SiteLike, load
 from nivogram.studies.optimize import crew
 from nivogram.studies.optimize.brief import MINUTE, make_brief
@@ -165,6 +166,9 @@ def _warnings(
         warnings.append(
             "There is no price of electricity, so the schedule is for least energy. Add a tariff."
         )
+    if not site.hydraulics.keep_valve_controls and (valves := switched_valves(site)):
+        fix = "Set hydraulics.keep_valve_controls to keep them."
+        warnings.append(f"The schedule does without the controls of {listed(valves)}, which act now. {fix}")
     if problem.brief.site is not site:
         warnings.append(
             "The schedule is solved every 5 min. Set hydraulics.step to that, for a run to agree."

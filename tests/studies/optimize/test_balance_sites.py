@@ -65,13 +65,14 @@ def test_a_negative_price_fills_the_tank_to_the_top_of_its_band(tower):
     assert result.summary["cost"] == pytest.approx(-10 * (2880 + 2900) / 360, abs=0.2)
 
 
-def test_a_peak_charge_holds_each_hour_to_the_power_of_one_unit(tower):
+def test_a_peak_charge_spreads_the_pumping_evenly_over_the_cheap_hours(tower):
     two = {"pumps": {"P": {"count": 2, "max_starts": 2}}}
     assert solve(tower(two)).summary["cost"] == pytest.approx(80)
     charged = solve(tower(two | {"tariff": {"peak_charge": {"price": 1, "per": "run", "window": "1 h"}}}))
-    assert charged.summary["peak_charge"] == pytest.approx(100)
-    assert charged.summary["cost"] < 220.5
-    assert charged.summary["search"]["bound"] <= charged.summary["cost"]
+    # A kW more in each of six hours saves 1.2 and costs 1. So the 800 kWh are spread evenly over the night.
+    assert charged.summary["peak_charge"] == pytest.approx(800 / 6)
+    assert charged.summary["cost"] == pytest.approx(80 + 800 / 6)
+    assert charged.summary["search"]["bound"] <= charged.summary["cost"] + 1e-6
 
 
 def test_an_outage_and_least_run_and_rest_times_are_kept(tower):

@@ -13,7 +13,7 @@ from samples import CASES, command_line, public_data
 import nivogram
 from nivogram.model.track import Track
 from nivogram.sim.engine import simulate
-from nivogram.sim.epanet.rehearsal import Rehearsal
+from nivogram.sim.epanet.rehearsal import Rehearsal, switched_valves
 from nivogram.studies.optimize import optimize
 
 TARIFF = {"bands": {"night": {"price": 0.1, "hours": ["22:00-06:00"]}, "day": {"price": 0.3}}}
@@ -23,7 +23,7 @@ def test_a_rehearsal_agrees_with_the_engine():
     site = nivogram.load(public_data("networks/Net1.inp"))
     plan = {"9": Track.during([(0, 36060), (43200, 72120)])}
     run = simulate(site, plan=plan)
-    with closing(Rehearsal(site, ())) as rehearsal:
+    with closing(Rehearsal(site, {"2"})) as rehearsal:
         solves = rehearsal.run(plan)
     assert solves.volumes[:, 0] == pytest.approx(run.tracks["2.volume"].at(solves.times))
     assert solves.power[:-1, 0] @ np.diff(solves.times) / 3600 == pytest.approx(run.summary["energy_kwh"])
@@ -91,3 +91,7 @@ def test_the_command_exits_with_1_if_no_schedule_will_do(tmp_path):
     assert done.returncode == 1
     assert "No schedule can keep every limit" in done.stdout
     assert "Tank R runs dry at" in done.stdout
+
+
+def test_the_bypass_of_net3_is_known_to_have_controls_of_its_own():
+    assert switched_valves(nivogram.load(public_data("networks/Net3.inp"))) == ["330"]
