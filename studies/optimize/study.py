@@ -36,6 +36,8 @@ from nivogram.studies.schedules import as_plan
 LONGEST = 31 * DAY
 #: The share of the time that goes to start and stop levels, at most.
 _FOR_LEVELS = 0.1
+#: The seconds for each day of a balance site, whose schedule is itself found in seconds.
+_QUICK_LEVELS = 1.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +79,8 @@ def optimize(
         problem, present = judge.problem, course_of(brief, baseline)
         values = water_values(problem, present)
         until = time.monotonic() + _FOR_LEVELS * judge.seconds_left
+        if problem.model.is_exact:
+            until = min(until, time.monotonic() + _QUICK_LEVELS * max(site.duration / DAY, 1))
         advice = best_setpoints(problem, values, until) if levels else None
         proof = solve_exactly(judge) if problem.model.is_exact else None
         if proof is None:
