@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from nivogram.dashboards import overlays
 from nivogram.dashboards.blocks import (
     BarChart,
     Bars,
@@ -18,18 +18,14 @@ from nivogram.dashboards.blocks import (
     Line,
     Page,
     Section,
-    Spells,
     Table,
-    TimeChart,
     Tone,
     Value,
     XYChart,
 )
-from nivogram.dashboards.courses import run_bars, tariff_shades
-from nivogram.dashboards.outcomes import columns, tank_limits, tidy
+from nivogram.dashboards.outcomes import columns, tidy
 from nivogram.dashboards.wording import amount, money, number
 from nivogram.model.errors import listed
-from nivogram.model.series import unit_of
 
 if TYPE_CHECKING:
     from nivogram.model.result import Result
@@ -37,10 +33,7 @@ if TYPE_CHECKING:
 Outcomes = Mapping[str, Mapping[str, Any]]
 
 _BASE = "base"
-#: More scenarios than this cannot be told apart, so most are drawn faintly.
-_MOST_LINES = 7
 _MOST_CHARTS = 6
-_MOST_RUN_ROWS = 12
 _MONEY = ("cost", "adjusted_cost", "energy_kwh", "adjusted_energy_kwh", "stored_m3", "starts")
 _LOSSES = ("overflow_m3", "unmet_m3")
 #: The troubles that mark a figure.
@@ -77,14 +70,15 @@ def page(result: Result) -> Page:
     safety = [key for key in columns("") if key not in _MONEY]
     sections = [
         Section("Sweep", list(_sweep(result, outcomes))),
-        Section("Levels", _levels(result, outcomes)),
-        Section("Flows", _flows(result, outcomes)),
+        Section("Levels", overlays.levels(result)),
+        Section("Flows", overlays.flows(result)),
         Section("Safety", [_table(result, outcomes, safety, _RESERVE), _troubles(outcomes)]),
         Section("Cost", _costs(result, outcomes)),
     ]
+    said = [_saving(result, outcomes), _verdict(outcomes, unsafe)]
     brief = [*_MONEY[:4], "starts", *_CHIEF]
     return Page(
-        " ".join(filter(None, [_saving(result, outcomes), _verdict(outcomes, unsafe)])),
+        " ".join(filter(None, reversed(said) if unsafe else said)),
         _figures(result, outcomes, unsafe),
         sections,
         [_table(result, outcomes, brief)],
@@ -99,8 +93,8 @@ def _verdict(outcomes: Outcomes, unsafe: Sequence[str]) -> str:
     what = listed((each["what"] for each in outcomes[unsafe[0]]["troubles"] if each["unsafe"]), most=3)
     if len(unsafe) == 1:
         return f"{_called(unsafe[0])} is unsafe: {what}."
-    which = "No run is safe" if len(unsafe) == len(outcomes) else f"Unsafe are {listed(unsafe, most=5)}"
-    return f"{which}. In {unsafe[0]}, {what}."
+    some = f"{len(unsafe)} of the {len(outcomes)} runs are unsafe"
+    return f"{'No run is safe' if len(unsafe) == len(outcomes) else some}. In “{unsafe[0]}”, {what}."
 
 
 def _saving(result: Result, outcomes: Outcomes) -> str:
@@ -125,7 +119,7 @@ def _money(result: Result, value: float) -> str:
 
 def _figures(result: Result, outcomes: Outcomes, unsafe: Sequence[str]) -> list[Figure]:
     tone: Tone = "alarm" if unsafe else "normal"
-    found = [Figure("Unsafe", f"{len(unsafe)} of {len(outcomes)}", "", listed(unsafe, most=3), tone)]
+    found = [Figure("Unsafe", f"{len(unsafe)} of {len(outcomes)}", "", listed(unsafe, most=8), tone)]
     name, base = result.summary["cheapest_safe"], outcomes[_BASE]["cost"]
     if name not in (None, _BASE) and base is not None:
         saved = base - outcomes[name]["adjusted_cost"]
@@ -233,81 +227,3 @@ def _curve(result: Result, swept: Outcomes, keys: Sequence[str]) -> XYChart:
     lines.append(Line("unsafe", x[unsafe], ys[0][unsafe], "dots", "alarm"))
     x_label = ", ".join(filter(None, [sweep["path"], sweep["unit"]]))
     return XYChart(heads[keys[0]].label, x_label, heads[keys[0]].unit, lines)
-
-
-def _singled_out(result: Result, outcomes: Outcomes) -> list[str]:
-    names = list(outcomes)
-    if len(names) <= _MOST_LINES:
-        return names
-    return list(dict.fromkeys(filter(None, [_BASE, result.summary["cheapest_safe"], names[1], names[-1]])))
-
-
-def _overlaid(result: Result, outcomes: Outcomes, lines: Sequence[Line]) -> list[Line]:
-    bold = _singled_out(result, outcomes)
-    return [line if line.label in bold else replace(line, stroke="faint") for line in lines]
-
-
-def _levels(result: Result, outcomes: Outcomes) -> list[Block]:
-    """The tanks that the scenarios change most, and the wells that fall furthest."""
-    totals = [each["tanks"] for each in result.summary["scenarios"].values()]
-
-    def difference(tank: str) -> float:
-        ends = [
-            [each[tank][f"fill_{x}_pct"] for x in ("min", "max", "end")] for each in totals if tank in each
-        ]
-        return float(np.ptp(ends, axis=0).sum())
-
-    every = list(dict.fromkeys(tank for each in totals for tank in each))
-    tanks = sorted(sorted(every, key=difference, reverse=True)[:_MOST_CHARTS], key=every.index)
-    charts = [_tank(result, outcomes, tank) for tank in tanks]
-    if len(every) > len(tanks):
-        charts[-1] = replace(charts[-1], note=f"These {len(tanks)} of {len(every):,} tanks differ most.")
-    wells = result.summary["scenarios"][_BASE].get("wells", {})
-    deepest = sorted(wells, key=lambda name: -wells[name]["drawdown_max_m"])[: _MOST_CHARTS // 2]
-    return [*charts, *(_series(result, outcomes, f"Water in {name}", f"{name}.head") for name in deepest)]
-
-
-def _tank(result: Result, outcomes: Outcomes, tank: str) -> TimeChart:
-    assert result.site is not None
-    courses = {name: result.details[key] for name in outcomes if (key := f"{name}/{tank}") in result.details}
-    has_level = [course["level"].notna().all() for course in courses.values()]
-    quantity = "level" if all(has_level) else "fill"
-    lines = [Line.of(name, course[quantity]) for name, course in courses.items()]
-    has_limits = _BASE in courses and len(set(has_level)) == 1
-    return TimeChart(
-        f"{quantity.capitalize()} of {'tank ' * tank.isdigit()}{tank}",
-        unit_of(f"{tank}.{quantity}"),
-        _overlaid(result, outcomes, lines),
-        limits=tank_limits(result.site, tank, (line.y for line in lines)) if has_limits else (),
-        shades=tariff_shades(result),
-        runs=_runs(result, outcomes, tank),
-    )
-
-
-def _runs(result: Result, outcomes: Outcomes, tank: str) -> list[Spells]:
-    """When the tank's pumps run, in the scenarios that cover the same time as the base."""
-    assert result.site is not None
-    summary = result.summary
-    pumps = [name for name, pump in result.site.pumps.items() if tank in (pump.source, pump.sink)]
-    rows = [
-        (series, f"{pump}, {name}")
-        for pump in pumps
-        for name in _singled_out(result, outcomes)
-        if (series := f"{name}/{pump}.running") in result.tracks
-        and all(summary["scenarios"][name][end] == summary[end] for end in ("start", "end"))
-    ]
-    return [bar for row in rows for bar in run_bars(result, *row)] if len(rows) <= _MOST_RUN_ROWS else []
-
-
-def _flows(result: Result, outcomes: Outcomes) -> list[Block]:
-    outfalls = list(result.summary["scenarios"][_BASE].get("outfalls", ()))[: _MOST_CHARTS // 2]
-    return [_series(result, outcomes, f"Flow at {name}", f"{name}.flow") for name in outfalls]
-
-
-def _series(result: Result, outcomes: Outcomes, title: str, series: str) -> TimeChart:
-    lines = [
-        Line.of(name, result.series[column].dropna())
-        for name in outcomes
-        if (column := f"{name}/{series}") in result.series
-    ]
-    return TimeChart(title, unit_of(series), _overlaid(result, outcomes, lines))

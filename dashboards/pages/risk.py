@@ -44,12 +44,15 @@ _CHANCES = {
 def page(result: Result) -> Page:
     summary = result.summary
     troubles, ranges = _troubles(result), _ranges(result)
-    method = f"These are {summary['members']:,} runs from seed {summary['seed']}. Each is in members.csv."
+    runs = f"The {summary['members']:,} runs are from seed {summary['seed']}, and each is in members.csv."
     sections = [
         Section("Levels", _bands(result)),
         Section("Trouble", [_chance_by(result), troubles] if summary["troubles"] else []),
         Section("Outcomes", [ranges]),
-        Section("What was varied", [Text(" ".join(summary["assumptions"])), Text(method)]),
+        Section(
+            "What was varied",
+            [Text(" ".join(summary["assumptions"])), Text(f"An error is a standard deviation. {runs}")],
+        ),
     ]
     tone = _tone(summary["chances"]["unsafe"])
     return Page(_answer(summary), _figures(summary), sections, [troubles, ranges], "Risk", tone)
@@ -58,7 +61,9 @@ def page(result: Result) -> Page:
 def _answer(summary: Mapping[str, Any]) -> str:
     unsafe, runs = summary["chances"]["unsafe"], summary["members"]
     if not unsafe["runs"]:
-        return f"All {runs:,} runs are safe, so the chance of trouble is below {_pc(unsafe['high'])} %."
+        return (
+            f"All {runs:,} runs are safe, so the chance of trouble is likely below {_pc(unsafe['high'])} %."
+        )
     likeliest = next(each for each in summary["troubles"] if each["unsafe"])
     return (
         f"The chance of trouble is {_pc(unsafe['chance'])} %: {unsafe['runs']:,} of {runs:,} runs "

@@ -119,7 +119,8 @@ def _warnings(runs: Mapping[str, Result]) -> list[str]:
         for warning in runs[name].warnings:
             havers[warning].append(name)
     said = [
-        each if len(names) == len(runs) else f"In {listed(names)}: {each}" for each, names in havers.items()
+        each if len(names) == len(runs) else f"In {listed(map('“{}”'.format, names))}: {each}"
+        for each, names in havers.items()
     ]
     if (more := len(said) - _MOST_WARNINGS) > 1:
         said[_MOST_WARNINGS:] = [f"There are {more:,} more, under each scenario in summary.json."]

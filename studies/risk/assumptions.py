@@ -54,14 +54,14 @@ def in_words(risk: Risk) -> list[str]:
     said = [_flow(noun, error) for noun, error in flows.items() if error]
     if rain := risk.rain:
         falls = f" falls with a chance of {_per_cent(rain.chance)}, and" * (rain.chance < 1)
-        said.append(f"Rain{falls} has a standard error of {_per_cent(rain.error)}.")
+        said.append(f"Rain{falls} has an error of {_per_cent(rain.error)}.")
     return said + [_failure(failure) for failure in risk.failures]
 
 
 def _flow(noun: str, error: FlowError) -> str:
     lasts = f"drifts with a memory of {say_duration(error.memory)}" if error.memory else "lasts the whole run"
     shared = f" Any two are correlated by {_per_cent(error.shared)}." * (error.shared < 1)
-    return f"{noun} has a standard error of {_per_cent(error.error)}, which {lasts}.{shared}"
+    return f"{noun} has an error of {_per_cent(error.error)}, which {lasts}.{shared}"
 
 
 def _failure(failure: Failure) -> str:

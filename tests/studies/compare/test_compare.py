@@ -215,7 +215,7 @@ def test_a_scenario_that_halts_exits_with_1_and_the_others_stand(tmp_path):
     summary = json.loads(done.stdout)
     base, halted = summary["scenarios"].values()
     assert done.returncode == 1 and not summary["complete"] and base["complete"]
-    assert not halted["outcome"]["safe"] and summary["warnings"][0].startswith("In long: The run halted")
+    assert not halted["outcome"]["safe"] and summary["warnings"][0].startswith("In “long”: The run halted")
 
 
 def test_push_writes_each_scenario_under_its_own_tag(tmp_path):
