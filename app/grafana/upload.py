@@ -7,7 +7,7 @@ import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from grafana_client import GrafanaApi
+from grafana_client.api import GrafanaApi
 from grafana_client.client import GrafanaException
 
 from nivogram.dashboards.grafana.boards import uid_of
@@ -52,4 +52,4 @@ def _send(grafana: GrafanaApi, site: Site, dashboards: Sequence[Mapping[str, Any
             {"dashboard": dashboard, "folderUid": uid, "overwrite": True}
         )
         if not isinstance(answer, dict) or answer.get("status") != "success":
-            raise GrafanaException(0, answer, "with something other than Grafana's API, such as a login page")
+            raise NivogramError("The answer is not from Grafana's API. Check --url for a proxy's login page.")

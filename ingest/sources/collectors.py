@@ -28,7 +28,12 @@ class Collectors:
 
         def in_turn(samples: Samples, units: Mapping[str, str]) -> None:
             with turn:
-                deliver(samples, units)
+                try:
+                    deliver(samples, units)
+                except NivogramError:
+                    raise
+                except Exception as error:  # it must not look like a fault of the connection
+                    raise NivogramError(f"Its samples cannot be stored: {error}. Trying again.") from error
 
         self._outlets = {name: outlet(name, in_turn, self._stopping) for name in work}
         self._threads = [

@@ -12,6 +12,7 @@ from contextlib import suppress
 
 from asyncua import ua
 from asyncua.sync import Client
+from asyncua.ua.uaerrors import UaError
 
 from nivogram.ingest.sources.outlet import Outlet
 from nivogram.model.errors import InputError
@@ -65,5 +66,5 @@ def _log_in(client: Client, login: str, outlet: Outlet) -> None:
 def _node_id(tag: str, written: str) -> ua.NodeId:
     try:
         return ua.NodeId.from_string(written)
-    except ua.UaError:
+    except UaError:
         raise InputError(f'{tag} is "{written}", not a node id. Give one such as ns=2;s=R1.Level.') from None

@@ -36,6 +36,15 @@ class Reading:
     #: The new rows that were left out.
     spoilt: tuple[str, ...]
 
+    @property
+    def notes(self) -> list[str]:
+        """What the reader assumed or left out because of the new lines, by their numbers in the file."""
+        return [
+            re.sub(r"(?<=\bline )\d+", lambda line: str(self.piece.line_in_file(int(line[0]))), note)
+            for note in self.log.notes
+            if not self.earlier or note not in self.earlier.notes
+        ]
+
 
 def read_piece(site: Site, name: str, cut: Callable[[int], Piece]) -> Reading:
     """Read the piece that `cut` gives for a reach, with no more of the earlier lines than it takes."""

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import logging
 import os
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field, replace
 from functools import partial
@@ -17,6 +18,7 @@ from nivogram.ingest.sources.growing import REACH, GrowingFile, Position
 from nivogram.ingest.sources.outlet import Outlet, Samples
 from nivogram.ingest.sources.pieces import read_piece
 from nivogram.ingest.sources.values import fresh
+from nivogram.model.calendar import HOUR
 from nivogram.model.errors import InputError, Place
 from nivogram.model.scada import Watch
 
@@ -24,6 +26,7 @@ from nivogram.model.scada import Watch
 _PACKED = (b"PK", b"\xd0\xcf\x11\xe0", b"PAR1", b"\x1f\x8b", b"BZh", b"\xfd7zXZ")
 #: The seconds after which a last line without an end is worth a word.
 _AWAITED = 600.0
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -38,7 +41,7 @@ class Bookmark:
 
     @classmethod
     def recalled(cls, saved: dict[str, Any]) -> Bookmark:
-        return cls(**saved | {"position": Position(**saved["position"])})
+        return replace(cls(**saved), position=Position(**saved["position"]))
 
 
 #: New samples, their units, and the bookmark that holds once they are stored.
@@ -61,13 +64,14 @@ class _Folder:
         self.bookmarks = {Path(path): Bookmark.recalled(saved) for path, saved in outlet.recall().items()}
         #: Files that could not be read: their size and time then, and why. A change brings a new try.
         self.failed: dict[Path, tuple[tuple[int, float] | None, str]] = {}
-        self.left_out: dict[Path, tuple[str, ...]] = {}
+        #: Rows that were left out, and when.
+        self.spoilt: dict[str, float] = {}
 
     def poll(self) -> None:
         files, before = self._files(), self.bookmarks
         self.bookmarks = {path: before[path] for path in files if path in before}
         self.failed = {path: failure for path, failure in self.failed.items() if path in files}
-        self.left_out = {path: rows for path, rows in self.left_out.items() if path in files}
+        self.spoilt = {row: when for row, when in self.spoilt.items() if time.time() - when < HOUR}
         try:
             for path, status in files.items():
                 if not self.outlet.stopping and self._is_due(path, status):
@@ -79,7 +83,8 @@ class _Folder:
 
     def _files(self) -> dict[Path, os.stat_result]:
         """The logs, oldest first, so that a later export corrects an earlier one."""
-        folder, pattern, found = self.settings.folder, self.settings.files, {}
+        folder, pattern = self.settings.folder, self.settings.files
+        found: dict[Path, os.stat_result] = {}
         if not folder.is_dir() or not os.access(folder, os.R_OK):
             raise InputError(
                 "is not a folder that can be read. Create it, or mount its drive.", Place(folder)
@@ -131,6 +136,7 @@ class _Folder:
         with path.open("rb") as opened:
             if opened.read(6).startswith(_PACKED):
                 log = read_site_log(site, path)
+                self._tell(path, log.notes)
                 yield numbers(log), log.units, done
                 return
             file, rested = GrowingFile(opened), self._has_rested(status)
@@ -141,7 +147,8 @@ class _Folder:
                 if not cut(REACH).new:
                     break
                 reading = read_piece(site, str(path), cut)
-                self.left_out[path] = (*self.left_out.get(path, ()), *reading.spoilt)[-3:]
+                self.spoilt |= dict.fromkeys(reading.spoilt, time.time())
+                self._tell(path, reading.notes)
                 known = numbers(reading.earlier) if reading.earlier else {}
                 start, position = position, file.after(reading.piece)
                 yield fresh(numbers(reading.log), known), reading.log.units, Bookmark(position=position)
@@ -149,9 +156,13 @@ class _Folder:
                     break
         yield {}, {}, replace(done, position=position, waiting=position.offset < done.size and not rested)
 
+    def _tell(self, path: Path, notes: Iterable[str]) -> None:
+        for note in notes:
+            _log.warning("%s: %s", path, note)
+
     def _problems(self) -> Iterator[str]:
         yield from (why for _, why in self.failed.values())
-        yield from (row for rows in self.left_out.values() for row in rows)
+        yield from self.spoilt
         for path, mark in self.bookmarks.items():
             if mark.waiting and not self.settings.finished_after and time.time() - mark.modified > _AWAITED:
                 yield (

@@ -7,7 +7,9 @@ from itertools import pairwise
 import pandas as pd
 import pytest
 from collecting import Store, collecting, until
+from samples import public_data
 
+from nivogram.ingest.log import Content, read_log
 from nivogram.ingest.sources import pieces
 
 WATCH = {"watch": {"folder": "in", "every": "0.02 s"}}
@@ -153,3 +155,27 @@ def test_a_folder_that_is_missing_is_waited_for(tmp_path):
         assert "is not a folder" in until(lambda: health().problems)[0]
         (tmp_path / "in").mkdir()
         until(lambda: health().connected)
+
+
+def test_a_cell_that_the_reader_leaves_out_is_logged_with_its_line(tmp_path, inbox, caplog):
+    append(inbox / "a.csv", "time,H\n" + rows(0, 9000))
+    with collecting(tmp_path, WATCH) as (store, _):
+        until(lambda: store.rows)
+        append(inbox / "a.csv", "2026-03-08 06:00,sensor fault\n" + rows(9001, 9002))
+        until(lambda: 9001 in store.values("H"))
+    assert '"sensor fault" on line 9002 of a.csv' in caplog.text
+
+
+def test_a_real_historians_export_read_as_it_grows_is_the_same_as_read_whole(tmp_path, inbox):
+    data = gzip.decompress(public_data("mine/CS3_historian_export.pdi.gz").read_bytes())
+    data = data[: data.index(b"\n", 300_000) + 1]
+    whole = read_log(Content("a.pdi", data))
+    with collecting(tmp_path, WATCH) as (store, health):
+        for start in range(0, len(data), 60_001):
+            before = health().samples
+            append(inbox / "a.pdi", data[start : start + 60_001])
+            if start + 60_001 < len(data):
+                until(lambda before=before: health().samples > before)
+        expected = [(tag, *sample) for tag in whole.names for sample in whole.column(tag).items()]
+        until(lambda: health().samples >= len(expected))
+    assert sorted(store.rows) == sorted(expected)
