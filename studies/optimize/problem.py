@@ -119,7 +119,7 @@ class Judge:
     tried: int = 0
     #: The best first. One that keeps every limit ranks above any that does not.
     shortlist: list[Trial] = field(default_factory=list)
-    began: float = field(default_factory=time.monotonic)
+    began: float = field(default_factory=lambda: time.monotonic())
 
     @property
     def best(self) -> Trial:

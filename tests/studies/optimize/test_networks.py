@@ -56,18 +56,20 @@ def test_pumps_with_curves_in_a_site_file_are_scheduled():
     )
 
 
-def test_a_script_without_a_main_guard_runs_once_with_another_process_searching(tmp_path):
+def test_a_script_without_a_main_guard_gets_the_schedule_that_another_process_finds(tmp_path):
     network = str(public_data("networks/van_zyl.inp"))
     (script := tmp_path / "plan.py").write_text(
-        "import nivogram\n"
+        "import time, nivogram\n"
         "from nivogram.studies.optimize import crew\n"
-        "read, seen = crew.Folder.read, []\n"
-        "crew.Folder.read = lambda board: seen.extend(found := read(board)) or found\n"
-        f"result = nivogram.optimize({network!r}, time_limit=10, workers=2)\n"
-        "print(result.complete, bool(seen))\n"
+        "def only_listen(judge, board, seed):\n"
+        "    while not board.read() and judge.seconds_left > 0:\n"
+        "        time.sleep(0.1)\n"
+        "crew.search = only_listen\n"
+        f"result = nivogram.optimize({network!r}, time_limit=600, workers=2, levels=False)\n"
+        "print(result.summary['cost'] / result.summary['baseline']['cost'])\n"
     )
     done = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True)
-    assert done.stdout.split() == ["True", "True"]
+    assert float(done.stdout) < 0.9
 
 
 def test_the_command_writes_a_schedule_that_run_reproduces_and_a_run_sheet(tmp_path):
