@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nivogram.model.calendar import say_duration
+from nivogram.model.calendar import HOUR, say_duration
 from nivogram.model.result import Result
 from nivogram.studies.optimize.limits import ROUNDING
 from nivogram.studies.optimize.problem import Problem, Trial
@@ -25,7 +25,9 @@ class Breach:
 
 def breaches(problem: Problem, trial: Trial, run: Result) -> list[Breach]:
     """The limits that a fully simulated schedule does not keep, the earliest first."""
-    return sorted([*_of_tanks(problem, trial), *_of_pumps(problem, trial), *_of_supply(run)])
+    of_tanks = list(_of_tanks(problem, trial))
+    dry = [each for each in _dry_tanks(run) if all(each.element != known.element for known in of_tanks)]
+    return sorted([*of_tanks, *dry, *_of_pumps(problem, trial), *_of_supply(run)])
 
 
 def allowances(problem: Problem) -> Iterator[str]:
@@ -55,6 +57,15 @@ def _of_tanks(problem: Problem, trial: Trial) -> Iterator[Breach]:
                 must = f"it must end no {'higher' if band.collects else 'lower'} than {tank.say(band.target)}"
                 what = f"Tank {name} ends at {tank.say(reached)} at {say(seconds)}, but {must}."
             yield Breach(seconds, name, what)
+
+
+def _dry_tanks(run: Result) -> Iterator[Breach]:
+    """In the engine a dry tank stays on its floor, so its volume shows no breach."""
+    assert run.site is not None
+    for name, totals in run.summary["tanks"].items():
+        if hours := totals["first_dry_h"]:
+            seconds = float(round(hours * HOUR))
+            yield Breach(seconds, name, f"Tank {name} runs dry at {run.site.calendar.say(seconds)}.")
 
 
 def _of_pumps(problem: Problem, trial: Trial) -> Iterator[Breach]:
