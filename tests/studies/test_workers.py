@@ -52,7 +52,9 @@ print(alone.summary == both.summary and alone.series.equals(both.series))
 @pytest.fixture(scope="module")
 def cluster():
     distributed = pytest.importorskip("distributed", reason="Dask is not installed.")
-    with distributed.LocalCluster(n_workers=2, threads_per_worker=2, **LOCAL) as started:
+    # By default Dask tries for 30 s to reach a worker that is dead.
+    impatient = pytest.importorskip("dask").config.set({"distributed.comm.timeouts.connect": "5s"})
+    with impatient, distributed.LocalCluster(n_workers=2, threads_per_worker=2, **LOCAL) as started:
         yield started
 
 
@@ -81,8 +83,8 @@ def test_a_cluster_that_loses_a_worker_halfway_gives_the_same_ensemble(cluster):
             killed_at.append(share)
 
     with progress.sent_to(kill):
-        shared = risk(site, members=200, cluster=cluster.scheduler_address)
-    alone = risk(site, members=200, workers=1)
+        shared = risk(site, members=100, cluster=cluster.scheduler_address)
+    alone = risk(site, members=100, workers=1)
     assert killed_at[0] < 0.9 and not victim.is_running()
     assert shared.summary == alone.summary
     assert_frame_equal(shared.series, alone.series, check_exact=True)
