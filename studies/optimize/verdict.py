@@ -26,7 +26,8 @@ class Breach:
 def breaches(problem: Problem, trial: Trial, run: Result) -> list[Breach]:
     """The limits that a fully simulated schedule does not keep, the earliest first."""
     of_tanks = list(_of_tanks(problem, trial))
-    dry = [each for each in _dry_tanks(run) if all(each.element != known.element for known in of_tanks)]
+    named = {each.element for each in of_tanks if "runs dry" in each.what}
+    dry = [each for each in _dry_tanks(run) if each.element not in named]
     return sorted([*of_tanks, *dry, *_of_pumps(problem, trial), *_of_supply(run)])
 
 
