@@ -19,3 +19,15 @@ Settings = Annotated[
         help="Change the site for this command, as in pumps.P.runs=22:00-06:00. May be repeated.",
     ),
 ]
+Forecast = Annotated[
+    Path | None,
+    typer.Option("--forecast", metavar="PATH", help="Take unknown flows from this forecast, or from a log."),
+]
+Workers = Annotated[
+    int | None,
+    typer.Option("--workers", metavar="N", help="Processes that share the runs. By default one a core."),
+]
+Cluster = Annotated[
+    str | None,
+    typer.Option("--cluster", metavar="ADDRESS", help="Run on the Dask scheduler at this address instead."),
+]

@@ -51,7 +51,7 @@ def chart(panel: Panel, result: Result) -> TimeChart:
         drawn, names = _range_of_all(drawn, panel, result, in_rows)
     lines = [line(result, name, panel.series[name], panel.style) for name in names]
     values = np.concatenate([np.empty(0), *(np.asarray(each.y) for each in lines)])
-    return replace(drawn, lines=lines, limits=[_limit(each, values) for each in panel.thresholds])
+    return replace(drawn, lines=lines, limits=[limit(each, values) for each in panel.thresholds])
 
 
 def line(result: Result, name: str, label: str, stroke: Stroke = "line") -> Line:
@@ -162,7 +162,7 @@ def _range_of_all(
     return replace(drawn, bands=[band], note=f"The lines are the {len(worst)} that go {panel.worst}."), worst
 
 
-def _limit(threshold: Threshold, values: Floats) -> Limit:
+def limit(threshold: Threshold, values: Floats) -> Limit:
     beyond, rounding = values - threshold.value, 1e-6 * max(abs(threshold.value), 1)
     broken = {
         "below": beyond < -rounding,

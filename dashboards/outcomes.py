@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nivogram.dashboards.blocks import Column, Limit
-from nivogram.dashboards.courses import _limit as limit
+from nivogram.dashboards.courses import limit
 from nivogram.dashboards.panels.storage import tank_panel
 
 if TYPE_CHECKING:

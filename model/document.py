@@ -17,6 +17,8 @@ from nivogram.model.times import is_clock
 MAX_BYTES = 4 * 2**20
 MAX_EXTENDS = 16
 
+_PATHS = ("extends", "network", "file", "folder")
+
 KeyPath = tuple[Key, ...]
 
 
@@ -45,7 +47,7 @@ class Document:
         data, places = yaml_text.parse(source, file)
         if not isinstance(data, dict):
             raise InputError("is not a site file. `nivogram init` writes one to start from.", Place(file))
-        return cls(_anchored(data, file.parent, ("network", "extends", "file")), file, places)
+        return cls(_anchored(data, file.parent), file, places)
 
     def place(self, path: Sequence[Key]) -> Place:
         """Where a value stands, or else the nearest thing around it."""
@@ -75,7 +77,7 @@ class Document:
             raise InputError("write it as PATH=VALUE, such as pumps.P.runs=22:00-06:00.", place)
         value = yaml_text.parse(written, place.file)[0]
         path = _path(self.data, dotted.strip().split("."))
-        change = _anchored(_assigned(self.data, path, value, place), Path(), ("network", "file"))
+        change = _anchored(_assigned(self.data, path, value, place), Path())
         own = [tuple(path[:length]) for length in range(1, len(path))]
         below = [key for key in self.places if key[: len(path)] == tuple(path)]
         places = {key: place for key in own if key not in self.places} | dict.fromkeys(below, place)
@@ -98,16 +100,16 @@ class Document:
         return settled(self.data, ()), found
 
 
-def _anchored(value: Any, folder: Path, keys: tuple[str, ...]) -> Any:
-    """The data with the paths under `keys` taken from `folder`, so that it can be merged with any other."""
+def _anchored(value: Any, folder: Path) -> Any:
+    """The data with its paths taken from `folder`, so that it can be merged with any other."""
     if isinstance(value, list):
-        return [_anchored(item, folder, keys) for item in value]
+        return [_anchored(item, folder) for item in value]
     if not isinstance(value, dict):
         return value
     return {
         key: str(folder / item.replace("\\", "/").replace("\0", ""))
-        if key in keys and isinstance(item, str)
-        else _anchored(item, folder, ("file", "folder"))
+        if key in _PATHS and isinstance(item, str)
+        else _anchored(item, folder)
         for key, item in value.items()
     }
 

@@ -4,8 +4,7 @@ from typing import Annotated
 
 import typer
 
-from nivogram.options import DEFAULT_OUT, Json, Out, Settings, SiteFile
-from nivogram.study_options import Cluster, Forecast, Workers
+from nivogram.options import DEFAULT_OUT, Cluster, Forecast, Json, Out, Settings, SiteFile, Workers
 
 
 def command(

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from nivogram.options import DEFAULT_OUT, Json, Out, Settings, SiteFile
+from nivogram.options import DEFAULT_OUT, Forecast, Json, Out, Settings, SiteFile
 
 
 def command(
@@ -19,12 +19,7 @@ def command(
         list[str] | None,
         typer.Option(metavar="NAME", help='In a large network, also write this junction or pipe, or "all".'),
     ] = None,
-    forecast: Annotated[
-        Path | None,
-        typer.Option(
-            metavar="PATH", help="A forecast's folder, or a log, to stand in for each unknown flow."
-        ),
-    ] = None,
+    forecast: Forecast = None,
     settings: Settings = None,
     out: Out = DEFAULT_OUT,
     as_json: Json = False,

@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from nivogram.model import reader
@@ -69,10 +68,7 @@ def _names(site: Site, chosen: Iterable[str] | None) -> list[str]:
 def _part(site: Site, name: str) -> Document:
     part = site.origin.document.part("scenarios", name)
     own = site.origin.document.place(("scenarios", name))
-    part = replace(part, places={(): own, **part.places})
-    if isinstance(network := part.data.get("network"), str):  # like every path, it is relative to its file
-        return replace(part, data={**part.data, "network": str(Path(own.file).parent / network)})
-    return part
+    return replace(part, places={(): own, **part.places})
 
 
 def _changed(site: Site, name: str, change: Document) -> Scenario:
