@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import datetime
 
 import pandas as pd
 
@@ -11,11 +12,12 @@ from nivogram.model.errors import InputError, listed
 from nivogram.model.flows import Flow
 from nivogram.model.pumps import Pump
 from nivogram.model.result import Result
-from nivogram.model.series import split_name
+from nivogram.model.series import QUANTITIES, split_name
 from nivogram.model.signals import Unknown
 from nivogram.model.site import Site
 from nivogram.model.tags import Tag
 from nivogram.service.jobs import Waiting
+from nivogram.studies.alarms.situation import Situation
 from nivogram.studies.backcalc import backcalc
 from nivogram.studies.backcalc.record import GAUGES
 
@@ -66,6 +68,17 @@ def back_calculate(site: Site, excerpt: Excerpt) -> Result:
         if site.network or excerpt.table.count().max() < _ENOUGH_ROWS:
             raise Waiting(f"The readings do not tell the flows: {error.what}") from None
         raise
+
+
+def believable(site: Site, now: datetime, measured: Mapping[str, pd.Series]) -> dict[str, pd.Series]:
+    """The series without their error codes, spikes and frozen spells. One that makes no sense is left out."""
+    situation, found = Situation(site, now, measured, None, None), {}
+    for name, series in measured.items():
+        if trace := situation.believed(name):
+            values = trace.values / QUANTITIES[split_name(name)[1]].si
+            found[name] = pd.Series(values, situation.record.site.calendar.index(trace.times))
+            found[name].attrs = series.attrs
+    return found
 
 
 def _is_in_a_balance(site: Site, element: str) -> bool:

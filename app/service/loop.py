@@ -23,7 +23,7 @@ from nivogram.service.answers import Cycle, Score, Today
 from nivogram.service.jobs import Jobs, Waiting
 from nivogram.service.kept import of_outlook, of_schedule
 from nivogram.service.looking_ahead import look_ahead, recommend
-from nivogram.service.looking_back import BALANCED, Excerpt, back_calculate
+from nivogram.service.looking_back import BALANCED, Excerpt, back_calculate, believable
 from nivogram.service.measured import STUDY_STEP, Measured
 from nivogram.service.points import FOR_EVER, Span, milliseconds
 from nivogram.service.resetting import Present, reset
@@ -76,13 +76,16 @@ class Loop:
             # It begins with a week, so that it moves once a week and not with every pass.
             window = (clock - round(1000 * self._site.live.history)) // WEEK_MS * WEEK_MS, clock
             measured = step("readings", lambda: self._measured.recent(window))
+            sound = (
+                step("cleaning", lambda: self._workers.run(believable, self._site, now, measured or {})) or {}
+            )
             backcalc = step("backcalc", lambda: self._look_back((window[0] - DAY_MS, clock), window))
-            present = step("reset", lambda: self._reset(now, measured or {}, backcalc))
+            present = step("reset", lambda: self._reset(now, sound, backcalc))
             outlook = step("outlook", lambda: self._look_ahead(present, clock))
             step("alarms", lambda: self._raise_alarms(now, measured, backcalc, outlook))
-            spent = step("today", lambda: today(self._site, now, measured or {}, backcalc, outlook))
+            spent = step("today", lambda: today(self._site, now, sound, backcalc, outlook))
             table = backcalc.series if backcalc else None
-            scored = step("scores", lambda: tuple(scores(self._store, window, measured or {}, table)))
+            scored = step("scores", lambda: tuple(scores(self._store, window, sound, table)))
             self.findings = Findings(backcalc, present, outlook, spent, scored or ())
             if self._is_schedule_due(clock, outlook):
                 step("schedule", lambda: self._recommend(present if outlook else None, clock))

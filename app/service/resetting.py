@@ -98,9 +98,8 @@ def _spreads(
     for section in ("demands", "inflows"):
         for name, flow in getattr(site, section).items():
             series, is_unknown = f"{name}.flow", isinstance(flow.flow, Unknown)
-            past = measured.get(series)
-            if past is None and is_unknown and backcalc:
-                past = backcalc.series.get(series)
+            is_found = backcalc is not None and name in backcalc.summary[section]
+            past = backcalc.series[series] if backcalc and is_found else measured.get(series)
             if past is not None and not flow.given("start", "duration"):
                 with suppress(InputError):
                     spreads[name] = _spread(site, section, past.dropna().rename("flow"), start)

@@ -1,7 +1,6 @@
-"""Twins for tests: a plant whose past and future are known in closed form, and a service to kill."""
+"""Twins for tests: a plant whose past and future are known in closed form."""
 
 import atexit
-import threading
 import time
 from functools import cache
 
@@ -88,20 +87,3 @@ def numbered_batch(number):
     seconds = np.arange(10 * number, 10 * number + 10)
     times = START + pd.to_timedelta(seconds, "s")
     return {tag: pd.Series(seconds + 0.5, times) for tag in ("LT1", "other", "third")}
-
-
-def ingest_until_killed(site, folder, number, line):
-    """A service that takes one batch after another, sends all the while, and acknowledges each on `line`."""
-    twin = Twin(site, folder)
-    twin.start()
-
-    def keep_sending():
-        while True:
-            twin.send()
-            time.sleep(0.005)
-
-    threading.Thread(target=keep_sending, daemon=True).start()
-    while True:
-        twin.accept(numbered_batch(number))
-        line.send(number)
-        number += 1

@@ -75,6 +75,18 @@ def test_past_forecasts_are_scored_against_what_came(tmp_path):
     assert ("R.level", 24) not in errors
 
 
+def test_an_error_code_counts_neither_as_energy_nor_against_a_forecast(tmp_path):
+    readings = town_readings(0, 84)
+    readings["P.power"] = 20 * readings["Pump"]
+    readings["P.power"][at(74)] = readings["LT1"][at(76)] = -9999
+    with twin_of(tmp_path) as twin:
+        twin.accept(readings)
+        twin.cycle(at(75))
+        twin.cycle(at(84))
+        assert twin.today().energy_kwh == pytest.approx(160)
+        assert max(score.mean_error for score in twin.scores() if score.series == "R.level") < 0.01
+
+
 def test_late_repeated_and_shuffled_readings_give_the_same_as_ordered_ones(tmp_path):
     readings, random = town_readings(0, 24 * 24, "1h"), np.random.default_rng(1)
     readings["LT1"] += random.normal(0, 0.5, len(readings["LT1"]))

@@ -9,8 +9,10 @@ from contextlib import suppress
 import numpy as np
 import pandas as pd
 import pytest
+from doomed_service import ingest_until_killed
+from samples import ROOT
 from servers import Influx, free_port
-from twins import START, TOWN, at, ingest_until_killed, town_level, town_readings, twin_of, values, wait_for
+from twins import START, TOWN, at, town_level, town_readings, twin_of, values, wait_for
 
 from nivogram import InputError
 
@@ -106,9 +108,10 @@ def test_an_address_with_a_password_is_refused_at_its_line_without_repeating_it(
 
 
 @pytest.mark.skipif(os.name == "nt", reason="Windows has no SIGKILL.")
-def test_every_acknowledged_reading_is_in_both_stores_once_after_twenty_kills(tmp_path):
+def test_every_acknowledged_reading_is_in_both_stores_once_after_twenty_kills(tmp_path, monkeypatch):
     context = multiprocessing.get_context("forkserver")  # so that each life does not begin with the imports
-    context.set_forkserver_preload(["nivogram.service.twin", "nivogram.influx.server", "pytest"])
+    context.set_forkserver_preload(["doomed_service", "pytest"])
+    monkeypatch.setenv("PYTHONPATH", str(ROOT / "tests" / "support"), prepend=os.pathsep)
     random, following = np.random.default_rng(0), 0
     with Influx(tmp_path) as influx:
         site = tmp_path / "killed.yaml"
@@ -122,19 +125,21 @@ def test_every_acknowledged_reading_is_in_both_stores_once_after_twenty_kills(tm
             )
             service.start()
             theirs.close()
-            following = ours.recv() + 1
+            number, sent = ours.recv()
+            while not sent and influx.process.poll() is None:  # so that the kill comes amid the sending
+                number, sent = ours.recv()
             if life in (5, 13):
                 influx.stop()
-            time.sleep(random.uniform(0.02, 0.25))
+            time.sleep(random.uniform(0, 0.1))
             service.kill()
             service.join()
             assert service.exitcode == -signal.SIGKILL
             with suppress(EOFError):
                 while True:
-                    following = ours.recv() + 1
+                    number, _ = ours.recv()
+            following = number + 1
             if life in (7, 15):
                 influx.start()
-        sent_by_the_killed = len(stored(influx, "b", "third", "value"))
         with twin_of(tmp_path, site.read_text()) as twin:
             wait_for(lambda: twin.send() or not twin.health().outbox.pending)
             for name, element, field, scale in [
@@ -151,4 +156,3 @@ def test_every_acknowledged_reading_is_in_both_stores_once_after_twenty_kills(tm
                 )
                 for found in (here, there):
                     assert found.to_numpy() == pytest.approx(scale * (np.arange(len(here)) + 0.5))
-    assert sent_by_the_killed > 0
