@@ -38,7 +38,8 @@ calc("pipe-size", flow="65 l/s").summary["results"]["diameter"]   # value, unit 
 head_loss(flow=0.095, diameter=0.25, length=550, wall=Wall(roughness=0.4e-3))["head_loss"]
 ```
 
-The worked examples of the sources are the tests in `tests/handbooks`, which note where a book is wrong.
+The worked examples of the sources are the tests in `tests/handbooks`. [Handbooks](handbooks.md) lists those
+that are left out, and where a book is wrong.
 `hydraulics/calculator/__init__.py` says how to add a calculator.
 """
 

@@ -4,7 +4,7 @@ import math
 from typing import Annotated, Literal
 
 from nivogram.hydraulics.calculator import Impossible, Input, Sheet, calculator
-from nivogram.hydraulics.mines import MINING
+from nivogram.hydraulics.calculator.books import MINING
 from nivogram.hydraulics.mines.building_size import adopt
 from nivogram.hydraulics.water import UNIT_WEIGHT
 

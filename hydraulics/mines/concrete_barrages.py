@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import numpy as np
 
 from nivogram.hydraulics.calculator import Impossible, Input, Sheet, calculator
-from nivogram.hydraulics.mines import MINING
+from nivogram.hydraulics.calculator.books import MINING
 from nivogram.hydraulics.mines.barrages import THICKEST_SEGMENT
 from nivogram.hydraulics.mines.building_size import adopt
 from nivogram.hydraulics.water import UNIT_WEIGHT

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from nivogram.hydraulics import aquifer, mine_inflow
 from nivogram.hydraulics.calculator import Impossible, Input, Sheet, calculator
-from nivogram.hydraulics.mines import MINING
+from nivogram.hydraulics.calculator.books import MINING
 
 LEAST_PILLAR = 10.0  # m of proven ground ahead of a face
 PILLAR_HEIGHTS = 10.0

@@ -6,8 +6,8 @@ from typing import Annotated
 import numpy as np
 
 from nivogram.hydraulics.calculator import Axis, Curve, Impossible, Input, Plot, Sheet, calculator
+from nivogram.hydraulics.calculator.books import MINING
 from nivogram.hydraulics.friction import mean_velocity
-from nivogram.hydraulics.mines import MINING
 from nivogram.hydraulics.water import GRAVITY, UNIT_WEIGHT
 
 USUAL_SUCTION = 7.0  # m; few centrifugal pumps draw more

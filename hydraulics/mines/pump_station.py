@@ -5,7 +5,7 @@ from typing import Annotated
 import numpy as np
 
 from nivogram.hydraulics.calculator import Impossible, Input, Sheet, calculator
-from nivogram.hydraulics.mines import MINING
+from nivogram.hydraulics.calculator.books import MINING
 from nivogram.hydraulics.mines.building_size import adopt
 
 HOUR = 3600.0

@@ -4,7 +4,9 @@ import math
 from typing import Annotated
 
 from nivogram.hydraulics.calculator import Impossible, Input, Sheet, calculator
-from nivogram.hydraulics.mines import MINING
+from nivogram.hydraulics.calculator.books import MINING
+from nivogram.hydraulics.pipes.sizes import Sizes
+from nivogram.hydraulics.pipes.sizing import size_for
 from nivogram.hydraulics.power import drawn_power
 from nivogram.hydraulics.water import ATMOSPHERIC_HEAD, UNIT_WEIGHT
 
@@ -91,6 +93,7 @@ def airlift(
         float, Input("f", "compressor's pressure over the nozzle's, 1.1 to 1.2", "1.15", least=1)
     ] = 1.15,
     velocity: Annotated[float, Input("w", "velocity of the mixture", "8 m/s", usual=(4, 10))] = 8.0,
+    sizes: Sizes,
     compressor_efficiency: Annotated[
         float, Input("ηc", "isothermal work over electric energy", "50 %", most=1, omit=True)
     ] = COMPRESSOR_EFFICIENCY,
@@ -111,6 +114,7 @@ def airlift(
     pressure = sheet.result("pressure", "pk = f · ρ · g · Hs", pressure_margin * UNIT_WEIGHT * depth, "kPa")
     mixture = sheet.result("mixture_flow", "Qm = Q + V", flow + air, "m3/s")
     sheet.result("diameter", "d = √(4 · Qm / (π · w))", math.sqrt(4 * mixture / (math.pi * velocity)), "mm")
+    sheet.result("adopted_diameter", "D = the next on offer", size_for(mixture, velocity, sizes), "mm")
     power = ATMOSPHERE * air * math.log1p(pressure / ATMOSPHERE) / compressor_efficiency
     sheet.result("power", "N = p0 · V · ln((p0 + pk) / p0) / ηc", power, "kW", p0=ATMOSPHERE)
     sheet.result("efficiency", "η = ρ · g · Q · Hg / N", UNIT_WEIGHT * flow * lift / power, "%")

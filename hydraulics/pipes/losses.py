@@ -42,6 +42,24 @@ def head_loss(
     return sheet
 
 
+@calculator(source=f"{MUNICIPAL}, example 1 and appendix 4", valid="Turbulent flow that fills the bore.")
+def local_loss(
+    *,
+    flow: Annotated[float, Input("Q", "flow", "0.35 l/s")],
+    diameter: Annotated[float, Input("D", "bore that the coefficients refer to", "15 mm")],
+    losses: Annotated[float, Input("ξ", "sum of the loss coefficients", "2")],
+) -> Sheet:
+    """Head lost in a fitting, a valve or a heater.
+
+    A sharp inlet has ξ = 0.5, and one that juts out has 1, as does an outlet. A heater has one of each of
+    the last two.
+    """
+    sheet = Sheet()
+    velocity = sheet.result("velocity", "v = 4 · Q / (π · D²)", mean_velocity(flow, diameter), "m/s")
+    sheet.result("head_loss", "h = ξ · v² / (2 · g)", losses * velocity**2 / (2 * GRAVITY), "m")
+    return sheet
+
+
 @calculator(source=f"{MUNICIPAL}, example 2", valid=FULL_PIPES)
 def pipe_capacity(
     *,

@@ -81,3 +81,32 @@ def counter_reservoir(
     rows = zip((flow - gone for gone in drawn), losses(flow), heads, strict=False)
     sheet.table("reaches", {"flow": "l/s", "loss": "m", "head_above_intake": "m"}, rows)
     return sheet
+
+
+@calculator(source=f"{BRANCHED}, section 2.7.2", valid="Pumps that run all through the peak day.")
+def counter_reservoir_flows(
+    *,
+    peak_flow: Annotated[float, Input("Qmax", "demand in the peak hour", "150 l/s")],
+    peak_share: Annotated[float, Input("a", "share of the day's water drawn in that hour", "5.75 %", most=1)],
+    least_share: Annotated[float, Input("b", "share drawn in the quietest hour", "2 %", least=0, most=1)],
+    swing: Annotated[
+        float, Input("s", "how far the pumps' flow strays from its mean", "10 %", least=0, most=1)
+    ] = 0.1,
+) -> Sheet:
+    """First guess of the flows of pumps and their counter-reservoir, to size the mains by.
+
+    Once the mains and the pumps are chosen, counter-reservoir gives the true flows.
+    """
+    if not least_share <= 1 / 24 <= peak_share:
+        raise Impossible("a mean hour draws 4.17 % of the day's water. Give a share on each side of that.")
+    sheet = Sheet()
+    volume = sheet.result("daily_volume", "V = 3600 · Qmax / a", 3600 * peak_flow / peak_share, "m3")
+    mean = sheet.result("mean_flow", "Qm = V / 86400", volume / 86400, "l/s")
+    least = sheet.result("least_flow", "Qmin = b · V / 3600", least_share * volume / 3600, "l/s")
+    most = min((1 + swing) * mean, peak_flow)
+    sheet.result("pumped_at_peak", "P1 = min((1 + s) · Qm, Qmax)", most, "l/s")
+    sheet.result("from_reservoir", "R1 = Qmax - P1", peak_flow - most, "l/s")
+    at_night = max((1 - swing) * mean, least)
+    sheet.result("pumped_at_least", "P2 = max((1 - s) · Qm, Qmin)", at_night, "l/s")
+    sheet.result("into_reservoir", "R2 = P2 - Qmin", at_night - least, "l/s")
+    return sheet

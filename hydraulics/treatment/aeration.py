@@ -1,5 +1,6 @@
 """Putting oxygen into water: over cascades, and with bubbles in an activated-sludge tank."""
 
+import math
 from typing import Annotated
 
 from nivogram.hydraulics.calculator import Impossible, Input, Sheet, calculator
@@ -123,12 +124,14 @@ def diffused_air(
     oxygen: Annotated[float, Input("CL", "oxygen to keep in the tank", "2 mg/l", least=0)] = 2e-3,
     alpha: Annotated[float, Input("α", "transfer in sewage over that in clean water", "0.86", most=1)] = 0.86,
     pipe_air: Annotated[float, Input("qa", "air through each metre of pipe", "10 m3/h/m")] = 10 / 3600,
+    air_losses: Annotated[float, Input("Δp", "loss in the air pipes and pores", "0.2 bar", least=0)] = 2e4,
+    compressor: Annotated[float | None, Input("Qc", "air that one compressor gives", "34 m3/min")] = None,
     saturation: Saturation = None,
 ) -> Sheet:
-    """Air, perforated pipe and blower pressure for an aeration tank.
+    """Air, perforated pipe and compressors for an aeration tank.
 
     The demand is turned into the capacity that aerators are rated by: in clean water at 10 °C that holds
-    no oxygen. Add the losses in the pipes, up to about 0.2 bar, to the pressure of the water.
+    no oxygen. The number of compressors includes no standby.
     """
     sheet = Sheet()
     full = note_saturation(sheet, temperature, saturation)
@@ -144,5 +147,8 @@ def diffused_air(
     air = capacity / (OXYGEN_IN_AIR * absorbed)
     sheet.result("air_flow", "Qa = OC / (ca · η)", air, "m3/h", ca=OXYGEN_IN_AIR)
     sheet.result("pipe_length", "L = Qa / qa", air / pipe_air, "m")
-    sheet.result("water_pressure", "p = ρ · g · h", UNIT_WEIGHT * submergence, "kPa")
+    water = sheet.result("water_pressure", "p = ρ · g · h", UNIT_WEIGHT * submergence, "kPa")
+    sheet.result("compressor_pressure", "pc = p + Δp", water + air_losses, "kPa")
+    if compressor is not None:
+        sheet.result("compressors", "n = ceil(Qa / Qc)", math.ceil(air / compressor))
     return sheet

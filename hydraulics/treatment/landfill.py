@@ -34,7 +34,8 @@ def landfill_volume(
 ) -> Sheet:
     """Space that a landfill needs over its life, and the trucks that feed it.
 
-    Each year counts with the population at its end. The trucks are those of the busiest year.
+    Each year counts with the population at its end. The daily volume and the trucks are those of the
+    busiest year, and the daily cover is the mean of all years.
     """
     sheet = Sheet()
     people = [population * (1 + growth) ** year for year in range(1, years + 1)]
@@ -48,6 +49,7 @@ def landfill_volume(
     sheet.result("volume", "V = Vw + Vc", waste + soil, "m3")
     daily = max(population, people[-1]) * served * per_capita / density
     sheet.result("daily_volume", "Vd = max(N, Nn) · s · q / ρw", daily, "m3/d")
+    sheet.result("daily_cover", "Cd = Vc / (n · year)", soil / (years * YEAR), "m3/d", year=YEAR)
     if truck is not None:
         sheet.result("trucks", "nt = ceil(Vd / (Vt · K))", math.ceil(daily / (truck * truck_use)))
     return sheet

@@ -7,7 +7,7 @@ import numpy as np
 
 from nivogram.hydraulics import aquifer
 from nivogram.hydraulics.calculator import Axis, Curve, Impossible, Input, Plot, Sheet, calculator
-from nivogram.hydraulics.mines import MINING
+from nivogram.hydraulics.calculator.books import MINING
 from nivogram.hydraulics.wells.ground import STEADY, Flow, Kind, Thickness
 
 FARTHEST = 2.5  # times the deepest step's drawdown, beyond which a fitted curve is a guess

@@ -7,8 +7,7 @@ import numpy as np
 
 from nivogram.hydraulics import aquifer
 from nivogram.hydraulics.calculator import Axis, Curve, Impossible, Input, Plot, Sheet, calculator
-from nivogram.hydraulics.calculator.books import MUNICIPAL
-from nivogram.hydraulics.mines import MINING
+from nivogram.hydraulics.calculator.books import MINING, MUNICIPAL
 from nivogram.hydraulics.wells.ground import (
     STEADY,
     Conductivity,

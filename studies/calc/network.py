@@ -1,5 +1,6 @@
 """The design of a branched or looped site, by running it."""
 
+from importlib import resources
 from itertools import accumulate
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -10,7 +11,7 @@ from nivogram.hydraulics.friction import mean_velocity
 from nivogram.hydraulics.pipes.mains import grade_line
 from nivogram.hydraulics.pipes.sizes import Sizes
 from nivogram.hydraulics.pipes.sizing import size_for
-from nivogram.model.errors import NivogramError
+from nivogram.model.errors import NivogramError, suggest
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -32,7 +33,9 @@ _LITRE = 0.001
 )
 def network_design(
     *,
-    site: Annotated[Path, Input("", "the site file", "docs/examples/looped_town.yaml")],
+    site: Annotated[
+        Path, Input("", "the site file, or example:NAME for a bundled one", "example:looped_town")
+    ],
     resize: Annotated[bool, Input("", "whether to size the pipes, or keep those of the file", "yes")] = True,
     velocity: Annotated[float, Input("", "highest velocity allowed", "1.2 m/s", usual=(0.5, 3))] = 1.5,
     sizes: Sizes,
@@ -50,7 +53,7 @@ def network_design(
     """
     from nivogram.studies.loading import load
 
-    first = load(site)
+    first = load(_located(site))
     if first.network or not first.pipes:
         raise Impossible(f"{site} lists no pipes of its own. Write the network under `pipes` in a site file.")
     sheet = Sheet()
@@ -70,6 +73,15 @@ def network_design(
     )
     _write_heads(sheet, final, result.series, least_pressure)
     return sheet
+
+
+def _located(site: Path) -> Path:
+    if (name := str(site).removeprefix("example:")) == str(site):
+        return site
+    bundled = {path.stem: path for path in Path(str(resources.files("nivogram") / "examples")).glob("*.yaml")}
+    if name not in bundled:
+        raise Impossible(f'there is no example "{name}". {suggest(name, sorted(bundled))}')
+    return bundled[name]
 
 
 def _run(site: "Site") -> "Result":

@@ -36,6 +36,15 @@ def test_the_printed_waste_is_that_of_twenty_one_years():
     assert sheet["volume"] == printed("1264.1e3 m3")
 
 
+def test_the_daily_cover():
+    # The book prints 20.5 m3, but its own 210,700 m3 over 20 years are 28.9 m3 a day.
+    as_printed = landfill_volume(population=38662 * 895.414 / 855.2, years=20, **TOWN)
+    assert as_printed["cover_volume"] == printed("210.7e3 m3")
+    assert as_printed["daily_cover"] == printed("28.9 m3/d")
+    # With the waste put right, it is 0.2 · 855,200 t / 0.85 / 7300 days.
+    assert landfill_volume(population=38662, years=20, **TOWN)["daily_cover"] == printed("27.6 m3/d")
+
+
 def test_leachate_between_and_in_the_drains():
     sheet = leachate_drains(rain=si("42.5 mm/d"), conductivity=1e-4, spacing=30, drain_length=3225)
     # The book cuts 0.15 · 42.5 / 24 = 0.266 short, to 0.26, and so has a mound of 40 cm.

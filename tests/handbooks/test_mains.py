@@ -1,5 +1,7 @@
 """Grade lines of mains and branched networks. "Supply" is water-supply-exercises.txt."""
 
+import re
+
 import pytest
 from printed import all_printed, printed
 
@@ -31,6 +33,12 @@ def by_node(table, column):
 def test_municipal_2_pressure_at_the_end_of_a_dead_end():
     nodes = profile(0.00371, municipal(0.4), [("3", 700, 0.08, 123, 0, 0.00371)], start_head=158)
     assert nodes["pressure"][-1] == printed("26.29 m", via="0.74 0.74 0.0357", of=8.71)
+
+
+@pytest.mark.parametrize(("flow", "length", "pressure"), [(4.72, 500, "40.0"), (4.37, 600, "39.92")])
+def test_municipal_3_pressures_at_the_ends_of_two_streets(flow, length, pressure):
+    nodes = profile(flow / 1000, municipal(0.3), [("end", length, 0.08, 0, flow / 1000)], start_head=43)
+    assert nodes["pressure"][-1] == printed(f"{pressure} m", via="0.48 0.48 0.035", of=3.08)
 
 
 def test_municipal_4_pressures_at_the_ends_and_the_middles():
@@ -118,6 +126,21 @@ def test_municipal_19_two_pressure_zones():
         (100, 127.5, 153, 156)
     ]
     assert municipal(0.2, 0).loss(0.0476, 0.25, 1) == printed("0.404 %")
+
+
+def test_municipal_20_demand_of_the_people_lumped_at_the_nodes():
+    # The two mains have no consumers. Pipe 8-9 is 132.5 m long here, and 72.5 m in the book's program.
+    streets = (
+        "2-3:50 2-13:120 2-17:157.5 3-4:142.5 3-9:120 5-6:162.5 5-9:287.5 6-7:225 6-8:185 7-8:112.5 7-11:50 "
+        "8-9:132.5 8-12:50 9-13:50 10-11:67.5 11-12:112.5 11-14:157.5 12-13:132.5 12-15:157.5 13-22:77.5 "
+        "22-16:80 14-15:112.5 14-18:137.5 15-16:132.5 15-19:220 16-17:120 16-20:242.5 17-21:245 19-20:102.5 "
+        "20-21:140"
+    )
+    pipes = [(a, b, float(length)) for a, b, length in re.findall(r"(\d+)-(\d+):(\S+)", streets)]
+    lumped = by_node(node_demands(demand=0.1376, pipes=pipes).tables["nodes"], "demand")
+    # The book halves draws that it has rounded to 0.1 l/s, up to four at a node, and rounds again.
+    book = "5.5 5.2 2.4 7.5 9.6 6.5 8.1 9.9 1.2 6.6 7.6 6.4 6.9 10.5 9.6 8.8 2.3 5.4 8.1 6.5 2.7"
+    assert [lumped[str(node)] for node in range(2, 23)] == all_printed(book, "l/s", terms=1 + 4 / 2)
 
 
 def test_supply_3_2_gravity_main_over_a_ridge():
@@ -229,6 +252,12 @@ def test_supply_4_4_lowest_level_of_a_works_tower():
     assert nodes["head"][0] == printed("131.88 m", terms=2)
 
 
+def test_supply_4_4_head_of_the_pump_against_the_full_tower():
+    wall = Wall(roughness=0.1e-3, formula="swamee-jain", viscosity=1.6e-6)
+    nodes = profile(0.088125, wall, [("V", 1061.88, 0.285, 120)], elevation=100, end_head=131.88 + 6.76)
+    assert nodes["pressure"][0] == printed("45.06 m", via="0.0177", of=6.42)
+
+
 # branched-networks.txt: a pipe's nodes, length, lumped share, bore, and the ground and demand at its end.
 TREE = [
     ("1", "2", 1000, 0.51, 0.35, 198, 24.0),
@@ -264,6 +293,35 @@ def test_branched_2_7_1_critical_node_and_source_head():
     # 4.86 m at its 5.4 l/s, and 5.04 m only at 5.5. So these two are not the printed 38.67 and 38.78 m.
     assert needs["4"] == printed(f"{-9 + 30 + 3.60 + 8.98 + 4.86:.2f} m", terms=3)
     assert needs["5"] == printed(f"{-10 + 30 + 3.60 + 8.98 + 6.15:.2f} m", terms=3)
+
+
+def test_branched_table_9_velocities_and_losses():
+    pipes = [(a, b, length, ground, flow / 1000, bore) for a, b, length, _, bore, ground, flow in TREE]
+    table = branched_network(elevation=202, pipes=pipes, wall=STEEL, sizes=Sizes()).tables["pipes"]
+    # Pipes 2-3 and 3-4 are put right as above. In 1-2 the book has 0.962 m/s and 3.60 m, for
+    # 0.0925 / 0.09621 = 0.961 and 420.1 · 0.0925² = 3.59. In 2-9 it has 0.724 and 2.23, for 0.7252 and 2.239.
+    velocities = "0.961 0.872 1.047 0.725 0.709 0.736 0.688 0.709 0.968 0.799"
+    assert table["velocity"] == all_printed(velocities, "m/s")
+    assert table["loss"] == all_printed("3.59 3.24 8.975 2.24 6.15 7.79 4.86 6.15 13.48 8.78", "m")
+
+
+def test_branched_2_7_3_lowest_level_of_the_reservoir():
+    reaches = [
+        ("4", 2500, 0.25, 0, 0, 0.0054),
+        ("3", 500, 0.25, 0, 0, 0.016),
+        ("5", 800, 0.125, 210, 0, 0.0086),
+    ]
+    # 240 + 6310 · 0.03² + 1262 · 0.0246² + 81224 · 0.0086² = 252.45, which the book cuts to 252.4.
+    assert profile(0.03, STEEL, reaches, least_pressure=30)["head"][0] == printed("252.45 m")
+
+
+@pytest.mark.parametrize(("pumped", "flows"), [(98, "78.0 57.4 47.9 46.0"), (91, "71.0 50.4 40.9 39.0")])
+def test_branched_2_7_3_flows_towards_the_reservoir_at_the_least_demand(pumped, flows):
+    # The first guess is printed twice over, as 73.1, 52.4 and 42.8 l/s from a stray 41 l/s into the
+    # reservoir, and in brackets as 78.1, 57.4 and 47.9. The first of those is 98 - 57.6 / 2.885 = 78.0.
+    peak = [(4000, 0.35, 57.6), (1000, 0.3, 59.6), (1000, 0.25, 27.4), (500, 0.25, 5.4), (2500, 0.25, 0)]
+    reaches = [("", length, bore, 0, 0, drawn / 1000 * 52 / 150) for length, bore, drawn in peak]
+    assert profile(pumped / 1000, STEEL, reaches, end_head=84)["flow"][2:] == all_printed(flows, "l/s")
 
 
 def test_branched_2_7_3_head_of_the_pumps_and_level_of_the_reservoir():

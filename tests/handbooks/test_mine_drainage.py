@@ -10,6 +10,7 @@ from nivogram.hydraulics.mines.channels import mine_channel_capacity, mine_chann
 from nivogram.hydraulics.mines.pump_head import mine_pump_head, shaft_pump_head
 from nivogram.hydraulics.mines.pump_station import mine_settler, mine_sump, pump_chamber
 from nivogram.hydraulics.mines.shaft_sinking import airlift, jet_pump, shaft_pump_capacity, shaft_pump_energy
+from nivogram.hydraulics.pipes.sizes import Sizes
 
 SHAFT = {"inflow": si("14.8 m3/h"), "section": 11, "hole_length": 1.9, "clearing_time": si("0.5 h")}
 HANGING_PUMP = {"first_depth": 50, "last_depth": 180, "suction_length": 5, "suction_diameter": 0.125}
@@ -64,12 +65,13 @@ def test_task_18_the_energy_of_the_sinking():
 
 
 def test_task_19_an_airlift():
-    sheet = airlift(flow=si("80 m3/h"), lift=160 - 80)
+    sheet = airlift(flow=si("80 m3/h"), lift=160 - 80, sizes=Sizes(diameters=[0.2, 0.225, 0.25]))
     assert (sheet["nozzle_depth"], sheet["air_factor"]) == (printed("80 m"), printed("3.48"))
     assert (sheet["air_per_water"], sheet["air_flow"]) == (printed("12.7"), printed("16.9 m3/min"))
     assert sheet["pressure"] == printed("902520 Pa")
     # The book's 0.302 m3/s and 219 mm come from a flow cut to 0.022 m3/s: 0.02222 · 13.69 = 0.304.
     assert (sheet["mixture_flow"], sheet["diameter"]) == (printed("0.304 m3/s"), printed("220 mm"))
+    assert sheet["adopted_diameter"] == printed("225 mm")
     # The book prints 0.30 for a line that comes to 0.28. That line also counts the 80 m under water as lift,
     # and a gauge pressure as absolute. Rightly: 17.44 kW · 0.496 / (101.3 kPa · 0.282 m3/s · ln 9.906).
     assert sheet["efficiency"] == printed("0.132")

@@ -5,7 +5,7 @@ import math
 import pytest
 from printed import all_printed, printed, si
 
-from nivogram.hydraulics.pipes.losses import head_loss, pipe_capacity, series_and_parallel
+from nivogram.hydraulics.pipes.losses import head_loss, local_loss, pipe_capacity, series_and_parallel
 from nivogram.hydraulics.pipes.sizes import Sizes
 from nivogram.hydraulics.pipes.sizing import economic_diameter, pipe_size, two_diameters
 from nivogram.hydraulics.pipes.wall import Wall
@@ -62,6 +62,11 @@ def test_supply_chapter_3_head_loss_by_three_formulas():
     assert loss(Wall(hazen_williams=125)) == printed("8.40 m")  # 8.396 is cut to 8.39
 
 
+def test_municipal_1_loss_in_the_heater():
+    sheet = local_loss(flow=si("0.35 l/s"), diameter=0.015, losses=1 + 1)
+    assert (sheet["velocity"], sheet["head_loss"]) == (printed("1.98 m/s"), printed("0.40 m"))
+
+
 def test_municipal_2_flow_that_the_spare_head_carries():
     sheet = pipe_capacity(head=5.02, diameter=0.08, length=300, wall=Wall(friction_factor=0.0357))
     assert (sheet["velocity"], sheet["flow"]) == (printed("0.86 m/s"), printed("4.31 l/s"))
@@ -113,6 +118,11 @@ def test_size_for_a_velocity(flow, velocity, series, least, chosen):
     )
 
 
+@pytest.mark.parametrize(("flow", "velocity"), [(58, "1.39"), (98, "1.48")])
+def test_supply_3_1_velocities_in_the_chosen_pipes(flow, velocity):
+    assert pipe_size(flow=flow / 1000, sizes=Sizes("PE-SDR26"))["velocity"] == printed(f"{velocity} m/s")
+
+
 def test_municipal_14_economic_diameter():
     mean = si("17100 m3/d")
     sheet = economic_diameter(
@@ -161,3 +171,13 @@ def test_branched_resistances_of_steel_pipes():
     pipes = [(3000, 0.35), (2500, 0.25), (1000, 0.4), (4000, 0.35), (1000, 0.3), (1000, 0.25), (700, 0.1)]
     resistances = [STEEL.loss(1, diameter, length) for length, diameter in pipes]
     assert resistances == all_printed("1.26e3 6.31e3 206 1.68e3 955 2524 233465")
+
+
+@pytest.mark.parametrize(
+    ("flow", "wide", "narrow", "loss"),
+    [pytest.param(7.6, 100, 600, "3.74", id="9-10"), pytest.param(9.8, 500, 400, "5.75", id="9-11")],
+)
+def test_branched_2_7_3_losses_with_the_rounded_lengths(flow, wide, narrow, loss):
+    # For 9-10 the book prints 3.75 m, but its own 64760 · 0.0076² is 3.74.
+    sheet = series_and_parallel(flow=flow / 1000, pipes=[("a", wide, 0.15), ("b", narrow, 0.125)], wall=STEEL)
+    assert sheet["head_loss"] == printed(f"{loss} m")

@@ -9,7 +9,7 @@ from printed import all_printed, printed, si
 from nivogram.hydraulics.pipes.losses import head_loss
 from nivogram.hydraulics.pipes.wall import Wall
 from nivogram.hydraulics.pumps.curves import Station, best_efficiency
-from nivogram.hydraulics.pumps.duty import counter_reservoir, duty_point
+from nivogram.hydraulics.pumps.duty import counter_reservoir, counter_reservoir_flows, duty_point
 from nivogram.hydraulics.pumps.energy import pump_power, pumping_alternatives
 from nivogram.hydraulics.pumps.suction import suction_height
 from nivogram.hydraulics.water import UNIT_WEIGHT
@@ -80,6 +80,13 @@ def test_municipal_13_one_pump_and_two_in_series(count, flow, head, efficiency, 
     assert sheet["head"] == pytest.approx(head, abs=count)
     assert sheet["efficiency"] == printed(f"{efficiency} %")
     assert sheet["power"] == printed(f"{power} kW", via=f"{flow} {head // count} {efficiency}")
+
+
+def test_branched_2_7_2_daily_volume_and_first_guess_of_the_flows():
+    sheet = counter_reservoir_flows(peak_flow=0.15, peak_share=0.0575, least_share=0.02)
+    assert sheet["daily_volume"] == printed("9391 m3")
+    flows = "mean_flow least_flow pumped_at_peak from_reservoir pumped_at_least into_reservoir"
+    assert [sheet[name] for name in flows.split()] == all_printed("109 52 120 30 98 46", "l/s")
 
 
 # The makers' curves are in missing figures. These are the points of them that the text gives, drawn on a

@@ -20,8 +20,9 @@ def test_example_41_four_towns_peak_at_110_litres_a_second():
 def test_example_42_a_long_sewer_flattens_a_flood_by_15_per_cent():
     """The book steps by six minutes and reads its flows off a graph, so it is good to 1 % of the peak."""
     printed = [2215, 3273, 3762, 3840, 3630, 3210, 2700, 2202, 1763, 1386, 1082, 841, 639, 475, 349, 249]
+    printed += [180, 136, 101, 78, 63, 50, 41, 33]
     result = nivogram.run(CASES / "storm_sewer.yaml")
-    assert result.series["river.flow"].iloc[5:21].tolist() == approx(printed, abs=38.4)
+    assert result.series["river.flow"].iloc[5:29].tolist() == approx(printed, abs=38.4)
     assert result.summary["outfalls"]["river"]["peak_ls"] / 4500 == approx(0.85, abs=0.005)
 
 

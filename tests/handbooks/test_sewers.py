@@ -106,6 +106,14 @@ def test_municipal_34_a_sewer_with_a_dry_weather_channel():
     assert channel["shear"] == printed("1.72 Pa")
 
 
+def test_municipal_34_velocity_in_the_dry_weather_channel():
+    # The profile's part-full graph is missing, but the text has what was read from it: 0.68 of the full
+    # velocity. It goes on from 0.64 m/s for the round sewer, rounded, times 1.117.
+    area = special_profile(width=1.4, area_factor=0.711, radius_factor=0.216, slope=0.001)["area"]
+    capacity = part_full_flow(width=1.3, slope=0.001, wall=Wall())["capacity"]
+    assert 0.68 * capacity / area == printed("0.72 m/s")
+
+
 def test_municipal_34_the_plain_round_sewer():
     sheet = part_full_flow(width=1.3, depth=0.26, slope=0.001, grain=1e-3, wall=Wall())
     assert sheet["capacity"] == printed("1478 l/s")
@@ -155,6 +163,14 @@ def test_municipal_35_only_the_flat_profile_clears_low_water(height, invert, tre
         (-1.3, invert, trench)
     )
     assert bool(sheet.warnings) == (height > 0.95)
+
+
+def test_municipal_35_the_flat_profile_in_dry_and_wet_weather():
+    flat = special_profile(width=1.5, area_factor=0.484, radius_factor=0.185, slope=0.001)
+    assert [flow / flat["capacity"] for flow in (0.0633, 1.089)] == [printed("0.056"), printed("0.97")]
+    # At those shares the book reads 0.45 and 1.15 of the full velocity. It prints 1.20 for 1.15 · 1.03.
+    velocities = [share * flat["full_velocity"] for share in (0.45, 1.15)]
+    assert velocities == [printed("0.47 m/s"), printed("1.19 m/s")]
 
 
 def assert_slopes(slopes, column, tabled, coefficient, rounded):

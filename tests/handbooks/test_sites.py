@@ -2,14 +2,16 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 from printed import all_printed, printed
 from samples import CASES, ROOT
+from scipy.optimize import brentq
 
 import nivogram
 from nivogram.studies.calc import calc
 
-LOOPED_TOWN = ROOT / "docs" / "examples" / "looped_town.yaml"
+LOOPED_TOWN = ROOT / "app" / "examples" / "looped_town.yaml"
 COUNTER_RESERVOIR = Path(__file__).with_name("sites") / "counter_reservoir.yaml"
 ENDS = (4, 5, 7, 8, 10, 11)
 PUMP_OFF = {"outages": [{"start": "0 h"}]}
@@ -157,3 +159,37 @@ def test_branched_2_7_2_pressure_at_the_town_with_one_small_pump(demand, pressur
     assert row["N1.pressure"] == pytest.approx(pressure, abs=1)  # from a head read off a graph
     # The book's 57.8 and 29.3 m at the ends leave out their elevations. Node 7 is 3 m below node 1.
     assert min(at_the_ends(row)) == pytest.approx(pressure + 3 - 15.3 * (demand / 150) ** 2, abs=1)
+
+
+def test_branched_2_7_2_pressures_when_one_small_pump_just_meets_the_demand():
+    # The book has 49.4 m at node 1, from a head of 88 m that cannot lift 67 l/s to the reservoir's level.
+    # With nothing from the reservoir it is 52 - 206 · 0.067² = 51.1 m. The book's 46.9 m at the ends also
+    # leaves out their elevations: node 7 has 51.1 + 3 - 15.3 · (67 / 150)² = 51.0 m.
+    row = town_drawing(67, {"pumps": {"P": {"curve": SMALL_PUMP}}})
+    assert [row["N1.pressure"], min(at_the_ends(row))] == all_printed("51.1 51.0")
+
+
+def test_branched_2_7_2_pressure_at_the_ends_with_both_small_pumps_at_the_least_demand():
+    row = town_drawing(26, {"pumps": {"P": {"count": 2, "curve": SMALL_PUMP}}})
+    # The book's 69.8 m is from a head read off a graph, and for level ground. Node 7 lies 3 m below node 1.
+    assert min(at_the_ends(row)) - 3 == pytest.approx(69.8, abs=1)
+
+
+def test_branched_table_14_hourly_flows_of_two_pumps():
+    """The book's hourly flows do not lie on its own two curves, so the right ones are worked here.
+
+    At a demand of 143 l/s it has 116 l/s, where the pumps give 98.5 m and the system needs
+    84 + 1260 · 0.116² - 5670 · 0.027² = 96.8 m. At 85, 91 and 98 l/s it has 107, 106 and 100, which fall.
+    """
+    demands = [52, 59, 65, 85, 91, 98, 104, 117, 124, 130, 137, 143, 150]
+
+    def surplus_head(flow, demand):
+        given = np.interp(flow / 2, SMALL_PUMP["flow"]["values"], SMALL_PUMP["head"]["values"])
+        return given - 84 - (1260 * flow**2 + 5670 * (flow - demand) * abs(flow - demand)) / 1e6
+
+    changes = {"pumps": {"P": {"count": 2, "curve": SMALL_PUMP}}}
+    flows = {demand: town_drawing(demand, changes)["P.flow"] for demand in demands}
+    right = {demand: brentq(surplus_head, 90, 130, (demand,)) for demand in demands}
+    assert flows == pytest.approx(right, abs=0.5)
+    # These are the book's that do agree with its curves, as well as a graph can be read.
+    assert [flows[demand] for demand in (52, 104, 117, 150)] == pytest.approx([95, 111, 112, 120], abs=1)

@@ -144,3 +144,12 @@ def test_municipal_46_air_with_the_saturation_that_the_book_takes():
 def test_municipal_46_air_with_the_saturation_of_its_own_table():
     # 9.18 mg/l belongs to 20 °C. At 18 °C it is 9.54, and 240.86 / 0.86 · 11.33 / 7.54 · 0.8616 = 362.6.
     assert diffused_air(**AIR)["oxygen_capacity"] == printed("362.6 kg/h")
+
+
+def test_municipal_46_five_compressors_of_600_mbar():
+    compressor = si("34 m3/min")
+    sheet = diffused_air(compressor=compressor, **AIR)
+    assert sheet["compressors"] == 5
+    assert sheet["compressor_pressure"] == printed("0.563 bar")  # 0.363 + 0.2, within their 0.6
+    # With the book's saturation, its five give 10,200 m3/h and are just short of the unrounded 10,209.
+    assert diffused_air(compressor=compressor, saturation=9.18e-3, **AIR)["compressors"] == 6

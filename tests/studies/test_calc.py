@@ -12,7 +12,7 @@ import nivogram
 from nivogram.model.errors import InputError
 from nivogram.studies.calc import calc, evaluate, forms
 
-LOOPED_TOWN = ROOT / "docs" / "examples" / "looped_town.yaml"
+LOOPED_TOWN = ROOT / "app" / "examples" / "looped_town.yaml"
 BEND = {"diameter": "125 mm", "pressure": "6 bar", "angle": "90 deg"}
 TOWN = {"population": "1000", "per_capita": "200 l/d", "years": "10"}
 PUMP = {"flow": "10 l/s", "lift": "100 m"}
@@ -193,3 +193,8 @@ def test_a_branched_site_is_designed_as_the_table_of_its_pipes_is(tmp_path):
 def test_a_mistake_in_the_site_keeps_its_file_and_line():
     with pytest.raises(InputError, match=r"wrong_unit\.yaml:\d+"):
         calc("network-design", site=CASES / "mistakes" / "wrong_unit.yaml")
+
+
+def test_an_unknown_example_is_refused_with_the_nearest():
+    with pytest.raises(InputError, match="Did you mean looped_town"):
+        calc("network-design", site="example:loopd_town")

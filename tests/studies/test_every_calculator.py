@@ -70,8 +70,8 @@ def wild(field, usual, chance):
 
 
 @pytest.mark.parametrize("name", calc.calculators())
-def test_the_example_in_the_help_runs_as_pasted(name, monkeypatch):
-    monkeypatch.chdir(ROOT)
+def test_the_example_in_the_help_runs_as_pasted_in_any_folder(name, monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
     manual = CliRunner().invoke(PROGRAM, ["calc", name, "--help"], catch_exceptions=False).stdout
     words = shlex.split(manual.partition("Example:")[2])[1:]
     shown = CliRunner().invoke(PROGRAM, words, catch_exceptions=False).stdout
