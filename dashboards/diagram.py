@@ -79,7 +79,9 @@ def _graph(result: Result, site: Site) -> _Graph:
             at = site.ends(along)[0]
         if at is not None:
             source, sink = (None, at) if section in _ENTERING else (at, None)
-        if source is not None and sink is not None and section[:-1] not in _MACHINES:
+        if returns := getattr(element, "returns", None):
+            graph.join(source, _node(result, section, name), returns.to)
+        elif source is not None and sink is not None and section[:-1] not in _MACHINES:
             graph.edges.append(Edge(graph.place(source), graph.place(sink), name))
         elif source is not None or sink is not None:
             graph.join(source, _node(result, section, name), sink)

@@ -27,6 +27,8 @@ def panels(site: Site) -> list[Panel]:
 
 
 def blocks(result: Result) -> list[Block]:
+    if not _is_checked(result):
+        return [_wet_wells(result)]
     if (hours := result.details.get("hours to flood")) is None:
         return [*tables(result)]
     soonest = hours.replace(np.inf, np.nan).min().dropna().nsmallest(_MOST_LINES).index
@@ -66,6 +68,15 @@ def tables(result: Result) -> list[Table]:
     ]
 
 
+def _wet_wells(result: Result) -> Table:
+    """Outside a mine, the one question is how long there is to bring a generator."""
+    rows: list[list[Value | Flagged]] = [
+        [name, None if (hours := sump["flood_least_h"]) is None else 60 * hours]
+        for name, sump in totals(result, "sumps").items()
+    ]
+    return Table("Without power", ["Tank", Column("Overflows after", "min, at the worst", 0)], rows)
+
+
 def brief(result: Result) -> list[Table]:
     return tables(result) if _first_to_flood(result) else []
 
@@ -92,8 +103,8 @@ def figures(result: Result) -> list[Figure]:
 
 
 def _first_to_flood(result: Result) -> tuple[str, float] | None:
-    """For the head of the page. A site that supplies or drains a town has other things to say first."""
-    if (site := result.site) and not site.mine and (site.demands or site.sewers):
+    """For the head of a mine's page."""
+    if not _is_checked(result):
         return None
     hours = [(name, sump["flood_start_h"]) for name, sump in totals(result, "sumps").items()]
     return min((each for each in hours if each[1] is not None), key=lambda each: each[1], default=None)
@@ -105,8 +116,13 @@ def _cell(result: Result, value: Value) -> Value | Flagged:
     return Flagged("no", "caution") if not value and _is_mine(result) else number(value)
 
 
+def _is_checked(result: Result) -> bool:
+    """Whether the run took the site for a mine, and so has the answers of one."""
+    return any("holds_inflow" in sump for sump in totals(result, "sumps").values())
+
+
 def _is_mine(result: Result) -> bool:
-    """Only a site that says that it is a mine is held to a mine's rules."""
+    """Only in a site that says that it is a mine is a failed check a fault."""
     return bool(result.site and result.site.mine)
 
 

@@ -1,15 +1,16 @@
-"""A mine engineer's questions, answered for each tank that collects inflow and is pumped out."""
+"""How long each tank that collects inflow and is pumped out lasts without power, and a mine's checks."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from nivogram.model.calendar import DAY, HOUR, say_duration
-from nivogram.model.mines import Mine
+from nivogram.model.mines import Mine, MineWater
+from nivogram.model.site import Site
 from nivogram.model.track import Floats, Track
 from nivogram.sim.books import Books
 from nivogram.sim.ground.cascade import Cascade
@@ -18,6 +19,7 @@ from nivogram.sim.pumping import speed_track
 
 _LOOKS = 500  # moments at which the power is taken to fail, besides each change of a flow
 _ROUNDING = 1 + 1e-9  # what is exactly enough is enough
+_WET_WELL_HOURS = 1.0  # a tank that holds less inflow only spaces the starts of its pumps
 
 
 class Sumps(Part):
@@ -30,20 +32,23 @@ class Sumps(Part):
         if not books.end or not books.site.pumps or not (inflows := self._inflows(books)):
             return
         cascade, rules = Cascade(books, inflows), books.site.mine or Mine()
-        hours = {}
-        for name in filter(cascade.loads.__contains__, books.site.tanks):
-            times, hours[name] = _flooding(books, name, inflows.get(name))
+        names = filter(cascade.loads.__contains__, books.site.tanks)
+        checks = {name: _checks(books, cascade, name, rules) for name in names}
+        is_mine, chart = _is_mine(books.site, checks.values()), {}
+        for name, checked in checks.items():
+            times, hours = _flooding(books, name, inflows.get(name))
             answers = books.summary.setdefault("sumps", {})[name] = {
-                "flood_start_h": _known(hours[name][0]),
-                "flood_least_h": _known(hours[name].min()),
-                "flood_end_h": _known(hours[name][-1]),
-                **_checks(books, cascade, name, rules),
+                "flood_start_h": _known(hours[0]),
+                "flood_least_h": _known(hours.min()),
+                "flood_end_h": _known(hours[-1]),
             }
-            hours[name] = np.interp(books.rows, times, hours[name])
+            if is_mine:
+                answers |= checked
+                chart[name] = np.interp(books.rows, times, hours)
             if books.site.mine:
                 books.warnings += _failures(name, answers, rules)
-        if hours:
-            books.details["hours to flood"] = pd.DataFrame(hours, books.calendar.index(books.rows))
+        if chart:
+            books.details["hours to flood"] = pd.DataFrame(chart, books.calendar.index(books.rows))
 
     def _inflows(self, books: Books) -> dict[str, Track]:
         """What runs into each tank by itself, and so goes on when the power fails."""
@@ -53,6 +58,16 @@ class Sumps(Part):
                 found.setdefault(stream.sink, []).append(stream.track())
         vessels = ((name, self.plant.vessels.get(name)) for name in site.tanks)
         return {name: Track.sum(found[vessel]) for name, vessel in vessels if vessel in found}
+
+
+def _is_mine(site: Site, checks: Iterable[dict[str, Any]]) -> bool:
+    """It says so, or it serves no people and has a sump that is a store of water rather than a wet well."""
+    inflows = site.inflows.values()
+    if site.mine or any(isinstance(inflow.flow, MineWater) for inflow in inflows):
+        return True
+    if site.demands or site.sewers or site.catchments or any(inflow.population for inflow in inflows):
+        return False
+    return any((each["storage_h"] or 0.0) >= _WET_WELL_HOURS for each in checks)
 
 
 def _checks(books: Books, cascade: Cascade, name: str, rules: Mine) -> dict[str, Any]:

@@ -4,6 +4,7 @@ import sewer_trees
 from sites import run
 
 from nivogram.dashboards.blocks import Table
+from nivogram.dashboards.diagram import site_diagram
 from nivogram.dashboards.pages.run import page
 
 
@@ -25,3 +26,17 @@ def test_of_many_sewers_the_fullest_are_listed():
     fillings = {name: each["filling_max_pct"] for name, each in result.summary["sewers"].items()}
     listed = [row[0] for row in tables_of(result)[1].rows]
     assert listed == sorted(fillings, key=fillings.get, reverse=True)[:30]
+
+
+def test_the_diagram_leads_used_water_from_the_town_on_to_its_sewer():
+    result = run("""
+        duration: 1 h
+        tanks: {R: {area: 100 m2, max_level: 4 m, level: 2 m}}
+        demands: {town: {at: R, flow: 5 l/s, returns: {to: M}}}
+        junctions: [M]
+        outfalls: [works]
+        sewers: {S: {from: M, to: works, travel_time: 5 min}}
+    """)
+    diagram = site_diagram(result)
+    links = {(diagram.nodes[edge.source].label, diagram.nodes[edge.sink].label) for edge in diagram.edges}
+    assert links == {("R", "town"), ("town", "M"), ("M", "works")}

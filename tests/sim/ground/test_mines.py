@@ -1,6 +1,8 @@
 """Mine inflows against closed forms, and the answers for sumps against runs without power."""
 
 import math
+import re
+from typing import get_args
 
 import numpy as np
 import pytest
@@ -8,6 +10,8 @@ from samples import CASES, ROOT
 from sites import refusal, run, warns
 
 import nivogram
+from nivogram.dashboards.pages.run import page
+from nivogram.model.mines import MineWater
 
 MINE = ROOT / "app" / "examples" / "mine.yaml"
 SUMP = """
@@ -93,6 +97,21 @@ def test_a_bad_law_is_refused_at_its_line(flow, said):
     assert said in refusal(SUMP.replace("FLOW", flow))
 
 
+def test_the_manual_has_every_key_of_every_law_with_an_example_that_runs():
+    manual = (ROOT / "docs" / "mines.md").read_text(encoding="utf-8")
+    laws, needed = {}, set()
+    for law, key, example, rest in re.findall(r"^\|(?: `(\w+)`)? \| `(\w+)` \| `(.+?)` \|(.*)", manual, re.M):
+        name = law or next(reversed(laws))
+        laws.setdefault(name, {})[key] = example
+        needed |= {(name, key)} if rest.endswith("| needed |") else set()
+    fields = {
+        law: get_args(field.annotation)[0].model_fields for law, field in MineWater.model_fields.items()
+    }
+    assert {law: set(keys) for law, keys in laws.items()} == {law: set(keys) for law, keys in fields.items()}
+    assert needed == {(law, key) for law in fields for key in fields[law] if fields[law][key].is_required()}
+    assert inflow(str(laws))[1] > 0
+
+
 def test_one_sump_is_answered_as_by_hand():
     answers = nivogram.run(CASES / "mine_outage.yaml").summary["sumps"]["sump"]
     by_hand = {"flood_start_h": 1152 / 144, "storage_h": 1440 / 144, "clearing_h": 3456 / 360}
@@ -124,6 +143,32 @@ def test_a_cascade_is_followed_along_a_rising_main():
     low, high = result.summary["sumps"].values()
     assert (high["flood_start_h"], high["clearing_h"]) == (None, pytest.approx(12))
     assert low["clearing_h"] == pytest.approx(24 * 10 / result.series["A.flow"].max(), rel=0.03)
+
+
+@pytest.mark.parametrize(
+    ("site", "changes", "is_mine"),
+    [
+        (CASES / "wet_well.yaml", {}, False),
+        (CASES / "wet_well.yaml", {"mine": {"holding_time": "8 h"}}, True),
+        (MINE.with_name("waterworks.yaml"), {"duration": "2 h"}, False),
+        (CASES / "mine_outage.yaml", {}, True),
+        (CASES / "mine_outage.yaml", {"inflows": {"groundwater": {"population": 17000}}}, False),
+        (CASES / "mine_schedule.yaml", {}, True),
+    ],
+)
+def test_only_a_mine_is_asked_a_mines_questions(site, changes, is_mine):
+    result = nivogram.run(nivogram.load(site, changes))
+    assert {"holds_inflow" in sump for sump in result.summary["sumps"].values()} == {is_mine}
+    shown = repr(page(result))
+    assert [words in shown for words in ("Holds 8 h?", "Floods without power", "Hours until")] == [
+        is_mine
+    ] * 3
+
+
+def test_a_lift_station_is_told_how_many_minutes_it_has_without_power():
+    result = nivogram.run(CASES / "wet_well.yaml")
+    (table,) = next(section for section in page(result).sections if section.title == "Sumps").blocks
+    assert table.rows == [["well", pytest.approx(4.7 * (2 - 1.5) / 0.02 / 60)]]
 
 
 def test_only_a_mine_is_warned_of_a_failed_check():
