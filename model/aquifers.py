@@ -108,7 +108,9 @@ class Aquifer(Section):
         if self.type == "unconfined":
             self.one_of("base", "thickness")
         if self.transmissivity is None and not (self.conductivity and self.depth):
-            raise Fault("needs transmissivity, or conductivity and thickness.")
+            if self.conductivity:
+                raise Fault("needs thickness, to go with its conductivity, or else transmissivity.")
+            raise Fault(f"needs transmissivity, or conductivity{'' if self.depth else ' and thickness'}.")
         if self.conductivity and self.depth:
             product = self.conductivity * self.depth
             if not math.isclose(self.conveyance, product, rel_tol=0.01):

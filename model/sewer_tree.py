@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from graphlib import CycleError, TopologicalSorter
+from itertools import pairwise
 from typing import TYPE_CHECKING
 
 from nivogram.model.errors import listed
@@ -17,9 +18,10 @@ def check_tree(site: Site) -> None:
     if site.network and (site.sewers or site.weirs):
         section = "sewers" if site.sewers else "weirs"
         raise Fault("cannot be laid over a network file. Give them a site file of their own.", section)
-    ways_out = _one_from_each(site, "sewers", "Sewers form a tree; lead a branch off over a weir.")
-    _one_from_each(site, "weirs", "Keep one of the two.")
     _check_loops(site)
+    fix = "Sewers form a tree, without forks or loops; lead a branch off over a weir."
+    ways_out = _one_from_each(site, "sewers", fix)
+    _one_from_each(site, "weirs", "Keep one of the two.")
     for section in ("sewers", "weirs"):
         for name, link in getattr(site, section).items():
             with inside(section, name):
@@ -66,7 +68,7 @@ def _check_loops(site: Site) -> None:
         places.prepare()
     except CycleError as error:
         ring = error.args[1]
-        what = (
-            f"closes a loop through {listed(ring[:-1])}. Sewers form a tree: lead it on towards an outfall."
-        )
-        raise Fault(what, *links[ring[-2], ring[-1]], "to") from None
+        steps = set(pairwise(ring))
+        last = next(link for ends, link in reversed(links.items()) if ends in steps)
+        fix = "Sewers form a tree: lead it on towards an outfall."
+        raise Fault(f"closes a loop through {listed(ring[:-1])}. {fix}", *last, "to") from None

@@ -35,6 +35,8 @@ Routing = Literal["kinematic", "storage", "travel_time"]
 Upper = Annotated[str, name_in("junctions", "tanks")]
 Lower = Annotated[str, name_in("junctions", "tanks", "outfalls")]
 Velocity = Annotated[float, amount(units.VELOCITY, positive=True)]
+#: No tunnel is wider, so a larger one is a slip of the unit.
+Bore = Annotated[float, amount(units.Kind("a length", "300 mm"), positive=True, most=30)]
 
 _USUAL_MANNING = 0.013  # a street sewer with its connections, manholes and bends
 _SLOPE = units.Kind("a slope", "0.5 %")
@@ -65,7 +67,7 @@ class Sewer(Section):
     """Needed unless a travel time is given."""
     shape: Literal["circular", "egg", "rectangular", "trapezoidal"] = "circular"
     """Its section. An egg is half as high again as it is wide."""
-    diameter: Length | None = None
+    diameter: Bore | None = None
     """The bore of a circular sewer."""
     width: Length | None = None
     """The width of an egg, or of a channel's floor."""

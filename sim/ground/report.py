@@ -12,6 +12,7 @@ from nivogram.sim.books import Books
 from nivogram.sim.ground.field import WellField
 
 _SURVEY = 2000  # heads between the changes of flow, in a run with few changes
+_DOUBTFUL_DRAWDOWN = 300.0  # m; beyond this, a wrong unit is likelier than so deep a well
 
 
 def report_field(
@@ -118,6 +119,11 @@ def _report_aquifer(
         cause = "storativity" if aquifer.storage else "leakage"
         books.warnings.append(
             f"The influence_radius of {name} is not used: its {cause} sets the cone's reach."
+        )
+    if aquifer.floor is None and (fall := aquifer.static_head - lowest) > _DOUBTFUL_DRAWDOWN:
+        books.warnings.append(
+            f"The head in {name} falls by {fall:,.0f} m, which may be below its base. "
+            "Check the flows and the transmissivity, and give the base."
         )
     if aquifer.type != "unconfined" and aquifer.base is not None and aquifer.depth:
         roof = aquifer.base + aquifer.depth

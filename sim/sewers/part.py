@@ -114,6 +114,17 @@ class Sewers(Part):
             if isinstance(stream.source, Inlet) and (name in site.inflows or name in site.demands):
                 what = "takes water out of a manhole or an outfall, which holds none. Move it to a tank."
                 raise site.error(what, "inflows" if name in site.inflows else "demands", name)
+        self._check_strays()
+
+    def _check_strays(self) -> None:
+        """Among sewers, a junction that no pipe, valve or pump touches was meant to be a manhole."""
+        site = self.plant.site
+        links = (*site.pipes.values(), *site.valves.values(), *site.pumps.values())
+        joined = {end for link in links for end in (link.source, link.sink)} | site.manholes.keys()
+        for name in site.junctions if site.sewers else ():
+            if name not in joined:
+                fix = "Add a sewer from it, list it under outfalls, or leave it out."
+                raise site.error(f"has no sewer that leaves it. {fix}", "junctions", name)
 
     def report(self, books: Books) -> None:
         site, streams, end = books.site, self.plant.streams, books.end

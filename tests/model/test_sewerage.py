@@ -28,6 +28,7 @@ PIPE = "length: 90 m, diameter: 300 mm"
         (f"{PIPE}, slope: 1 %, shape: egg", "diameter does not apply to the shape egg"),
         ("length: 90 m, slope: 1 %, shape: rectangular, width: 1 m", "needs height"),
         (f"{PIPE}, slope: 1 %, manning: 75", "cannot be above 0.2"),
+        ("length: 90 m, diameter: 300 m, slope: 1 %", 'diameter is "300 m". It cannot be above 30'),
         (f"{PIPE}, slope: 1 %, throttle: 5 l/s", "use a weir"),
     ],
 )
@@ -64,3 +65,13 @@ def test_a_loop_is_refused_with_its_manholes():
     assert "closes a loop through B and A" in refusal(SITE.replace("to: out", "to: A")).replace(
         "A and B", "B and A"
     )
+
+
+@pytest.mark.parametrize("ends", ["from: B, to: A", "from: B, to: B"])
+def test_a_loop_beside_a_way_out_is_called_a_loop_at_the_sewer_that_closes_it(ends):
+    assert "site.yaml:8: sewers.S3.to closes a loop" in refusal(f"{SITE}  S3: {{{ends}, travel_time: 5 min}}")
+
+
+@pytest.mark.parametrize("more", ["", "inflows: {I: {at: C, flow: 5 l/s}}"])
+def test_a_manhole_that_no_sewer_leaves_is_not_taken_for_a_node_of_pipes(more):
+    assert "site.yaml:2: junctions.C has no sewer that leaves it" in refusal(SITE + more)

@@ -254,6 +254,11 @@ def test_what_the_method_leaves_out_is_said():
     assert warns(field({"base": "25 m", "thickness": "20 m"}), "below its roof at 45 m")
 
 
+def test_a_drawdown_of_hundreds_of_metres_is_doubted_where_no_base_bounds_it():
+    assert warns(field({"transmissivity": "5e-5 m2/s"}), "The head in A falls by", "give the base")
+    assert not field({"transmissivity": "5e-4 m2/s"}).warnings
+
+
 @pytest.mark.parametrize(
     ("old", "new", "said"),
     [
@@ -268,6 +273,12 @@ def test_what_the_method_leaves_out_is_said():
             ":4: aquifers.A needs storativity, or for a steady state influence_radius",
         ),
         ("type: confined", "type: unconfined", ":4: aquifers.A needs base or thickness"),
+        (
+            "transmissivity: 5e-3 m2/s",
+            "conductivity: 9 m/d",
+            "A needs thickness, to go with its conductivity",
+        ),
+        ("transmissivity: 5e-3 m2/s", "thickness: 9 m", "A needs transmissivity, or conductivity."),
         ("type: confined", "type: leaky", ":4: aquifers.A needs leakage_factor or resistance"),
         ("type: confined", "type: unconfined, base: 40 m", ":6: wells.W is pumped below the base of A, 40 m"),
         ("type: confined", "type: confined, base: 60 m", ":4: aquifers.A.base is not below static_head"),
