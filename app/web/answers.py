@@ -65,7 +65,7 @@ class Plan(Study):
 
         def runs(spans: Iterable[list[float]]) -> list[Run]:
             ends = ([datetime.fromtimestamp(end, zone) for end in span] for span in spans)
-            return [Run(start=start, stop=stop) for start, stop in ends if stop > start]
+            return [Run(start=start, stop=stop) for start, stop in ends]
 
         units = {pump: unit_runs(result, pump) for pump in result.site.pumps}
         spans = {pump: sorted(span for unit in each for span in unit) for pump, each in units.items()}

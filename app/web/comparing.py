@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -15,7 +15,9 @@ from nivogram.dashboards.pages import run
 from nivogram.dashboards.panels import storage
 from nivogram.dashboards.totals import TRACE_M3, summed
 from nivogram.dashboards.wording import money, number
+from nivogram.model.errors import listed
 from nivogram.model.result import Result
+from nivogram.service.answers import Latest
 from nivogram.web import fragments
 from nivogram.web.what_if import Comparison, unit_runs
 
@@ -23,7 +25,7 @@ from nivogram.web.what_if import Comparison, unit_runs
 _GREY = 7
 
 
-def shown(comparison: Comparison) -> dict[str, Any]:
+def shown(comparison: Comparison, latest: Mapping[str, Latest]) -> dict[str, Any]:
     """The `plan` that `static/timeline.js` draws, and the `html` of the outcome."""
     changed = comparison.changed
     assert changed.site is not None
@@ -37,11 +39,13 @@ def shown(comparison: Comparison) -> dict[str, Any]:
             for band in courses.tariff_shades(changed)
         ],
     }
+    stale = listed(name for name, reading in latest.items() if reading.stale)
+    doubts = [f"The readings of {stale} are stale, so the start may be wrong."] if stale else []
     html = fragments.render(
         "comparison.html",
         answer=run.answer(changed),
         figures=list(_figures(comparison)),
-        warnings=changed.warnings,
+        warnings=[*doubts, *changed.warnings],
         charts=[_chart(panel, comparison) for panel in storage.panels(changed.site)],
     )
     return {"plan": plan, "html": html}
@@ -66,13 +70,9 @@ def _figures(comparison: Comparison) -> Iterator[Figure]:
         if value is None or was is None or (is_loss and max(value, was) <= TRACE_M3):
             continue
         say = money if label == "Cost" else lambda each: number(each, 0)
-        change = (
-            "" if say(value) == say(was) else f"{'+' if value > was else '−'}{say(abs(value - was))} from "
-        )
+        change = f"{say(abs(value - was))} {'more' if value > was else 'less'} than"
         tone: Tone = "alarm" if is_loss and value > TRACE_M3 else "normal"
-        yield Figure(
-            label, say(value), unit, f"{change}{say(was)} as planned" if change else "as planned", tone
-        )
+        yield Figure(label, say(value), unit, f"{'as' if say(value) == say(was) else change} planned", tone)
 
 
 def _totals(result: Result) -> dict[tuple[str, str], float | None]:

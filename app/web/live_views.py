@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from datetime import datetime, timedelta
 
 from nivogram.dashboards.blocks import Column, Figure, Flagged, Line, Table, TimeChart, Value
@@ -56,6 +57,7 @@ def overview(twin: Twin) -> str:
         today=today,
         figures=_today(today) if today else [],
         outlook=_outlook(twin, now),
+        warnings=outlook.warnings if outlook else [],
         advice=twin.schedule and _advice(twin.schedule),
         runs=twin.schedule and _next_runs(twin.schedule, now),
     )
@@ -111,9 +113,11 @@ def _outlook(twin: Twin, now: datetime) -> tuple[str, Finding]:
     """A heading, and what the forecast comes to or why there is none."""
     if (outlook := twin.outlook) is None:
         reasons = (job.error or job.waiting for job in twin.health().jobs.values())
-        return "No forecast yet", Finding(next(filter(None, reasons), "The first one is being made."))
+        return "No forecast", Finding(next(filter(None, reasons), "The first one is being made."))
     start, end = (datetime.fromisoformat(outlook.summary[key]) for key in ("start", "end"))
-    said = run.answer(outlook)
+    said = run.answer(
+        replace(outlook, summary=outlook.summary | {"warnings": []})
+    )  # they are listed below it
     if (age := now.timestamp() - start.timestamp()) > 3 * twin.site.live.every + 1800:
         return "Old forecast", Finding(f"Made from readings {say_duration(age)} old. {said.text}", "caution")
     return f"Next {say_duration((end - start).total_seconds())}", said
@@ -134,12 +138,17 @@ def _next_runs(schedule: Result, now: datetime) -> Table | None:
     runs = schedule.files["schedule.csv"]
     if not schedule.complete or isinstance(runs, str):
         return None
-    coming = runs[runs["stop"] > now].head(_MOST_RUNS)
+    coming, has_units = runs[runs["stop"] > now].head(_MOST_RUNS), runs["unit"].max() > 1
     rows = [
-        [pump, "now" if start <= now else f"{start:%a %H:%M}", f"{stop:%a %H:%M}"]
-        for pump, start, stop in zip(coming["pump"], coming["start"], coming["stop"], strict=True)
+        [
+            pump,
+            str(unit) if has_units else None,
+            "now" if start <= now else f"{start:%a %H:%M}",
+            f"{stop:%a %H:%M}",
+        ]
+        for pump, unit, start, stop in coming[["pump", "unit", "start", "stop"]].itertuples(index=False)
     ]
-    return Table("", ["Pump", "Start", "Stop"], rows)
+    return Table("", ["Pump", "Unit", "Start", "Stop"], rows)
 
 
 def _service(health: Health, now: datetime) -> Iterator[Table]:

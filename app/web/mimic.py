@@ -26,7 +26,7 @@ _SHOWN = {
     "pump": ("running", "flow", "power"),
     "well": ("head", "flow"),
     "junction": ("pressure",),
-    "source": ("supply",),
+    "source": ("supply", "head"),
 }
 
 
@@ -36,7 +36,7 @@ class State:
 
     value: str = ""
     detail: str = ""
-    kind: Literal["measured", "modelled", "stale", "unknown"] = "unknown"
+    kind: Literal["measured", "forecast", "stale", "unknown"] = "unknown"
     is_running: bool = False
     tone: Tone = "normal"
     #: For a tank, the share of its volume that it holds.
@@ -57,14 +57,14 @@ def tone_of(alarm: Alarm) -> Tone:
 def mimic(
     site: Site, latest: Mapping[str, Latest], outlook: Result | None, alarms: list[Alarm], now: datetime
 ) -> Mimic:
-    """Measured values where there are any, and else the model's. A stale value is never replaced."""
+    """Measured values, and for a flow that nobody meters its forecast. A stale value is never replaced."""
     diagram = site_diagram(Result("live", {}, pd.DataFrame(), site=site))
     tones = {alarm.element: tone_of(alarm) for alarm in sorted(alarms, key=lambda a: a.severity == "urgent")}
-    modelled = _modelled(outlook, now)
+    expected = _expected(outlook, now)
     elements = {(node.symbol, node.label) for node in diagram.nodes if node.label}
     elements |= {("tank", name) for name in site.tanks} | {("pump", name) for name in site.pumps}
     states = {
-        (symbol, name): replace(_state(site, symbol, name, latest, modelled), tone=tones.get(name, "normal"))
+        (symbol, name): replace(_state(site, symbol, name, latest, expected), tone=tones.get(name, "normal"))
         for symbol, name in sorted(elements)
     }
     nodes = [_filled(node, states.get((node.symbol, node.label), State())) for node in diagram.nodes]
@@ -76,7 +76,7 @@ def _filled(node: Node, state: State) -> Node:
     return replace(node, fill=fill, tone=state.tone, note=state.value)
 
 
-def _modelled(outlook: Result | None, now: datetime) -> dict[str, float]:
+def _expected(outlook: Result | None, now: datetime) -> dict[str, float]:
     """The outlook's row for now, if it reaches that far."""
     if outlook is None or not outlook.complete:
         return {}
@@ -87,12 +87,13 @@ def _modelled(outlook: Result | None, now: datetime) -> dict[str, float]:
 
 
 def _state(
-    site: Site, symbol: str, name: str, latest: Mapping[str, Latest], modelled: Mapping[str, float]
+    site: Site, symbol: str, name: str, latest: Mapping[str, Latest], expected: Mapping[str, float]
 ) -> State:
     series = {quantity: f"{name}.{quantity}" for quantity in _SHOWN.get(symbol, ("flow",))}
     readings = {quantity: latest[each] for quantity, each in series.items() if each in latest}
     values = {quantity: reading.value for quantity, reading in readings.items()}
-    values = values or {quantity: modelled[each] for quantity, each in series.items() if each in modelled}
+    if not values and symbol in ("demand", "inflow") and series["flow"] in expected:
+        return State(f"≈ {amount(round(expected[series['flow']], 2), 'l/s')}", "forecast", "forecast")
     if not values:
         return State("no data" * (symbol in ("tank", "pump")))
     quantity, value = next(iter(values.items()))
@@ -103,8 +104,6 @@ def _state(
         state = _pump(site, name, value, values.get("flow"))
     elif symbol == "pump":
         state = replace(state, is_running=value > 0)
-    if not readings:
-        return replace(state, value=f"≈ {state.value}", detail="modelled", kind="modelled")
     if stale := [reading.age_s for reading in readings.values() if reading.stale]:
         return replace(state, detail=f"{say_duration(max(stale))} old", kind="stale")
     return state

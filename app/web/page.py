@@ -79,12 +79,14 @@ def data(desk: TheDesk) -> str:
 
 @router.post("/ui/what-if", response_class=JSONResponse)
 def simulate(desk: TheDesk, question: what_if.WhatIf) -> dict[str, Any]:
-    return comparing.shown(desk.study(what_if.what_if, desk.twin.current_site(), question))
+    comparison = desk.study(what_if.what_if, desk.twin.current_site(), question)
+    return comparing.shown(comparison, desk.twin.latest())
 
 
 @router.post("/ui/optimize", response_class=JSONResponse)
 def optimize(desk: TheDesk, question: what_if.WhatIf) -> dict[str, Any]:
-    return comparing.shown(desk.study(what_if.cheapest, desk.twin.current_site(), question))
+    comparison = desk.study(what_if.cheapest, desk.twin.current_site(), question)
+    return comparing.shown(comparison, desk.twin.latest())
 
 
 @router.post("/ui/inspect")

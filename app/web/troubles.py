@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 from prometheus_client.core import CounterMetricFamily, GaugeMetricFamily, Metric
@@ -54,7 +54,7 @@ def _jobs(health: Health) -> Iterator[Metric]:
     yield _gauge("job_last_success_timestamp_seconds", "When a job last succeeded.", "task", succeeded)
 
 
-def _gauge(name: str, about: str, label: str, values: dict[str, float] | dict[str, int]) -> Metric:
+def _gauge(name: str, about: str, label: str, values: Mapping[str, float]) -> Metric:
     family = GaugeMetricFamily(f"nivogram_{name}", about, labels=[label])
     for key, value in values.items():
         family.add_metric([key], value)

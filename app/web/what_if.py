@@ -92,7 +92,8 @@ def unit_runs(result: Result, pump: str) -> list[list[list[float]]]:
         Track.of(running.times, running.values > unit + 0.5).spells(calendar.duration)
         for unit in range(result.site.pumps[pump].count)
     )
-    return [(each + calendar.start.timestamp()).round(3).tolist() for each in spells]
+    rounded = ((each + calendar.start.timestamp()).round(3) for each in spells)
+    return [each[each[:, 1] > each[:, 0]].tolist() for each in rounded]
 
 
 def _lasting(site: Site, conditions: Conditions) -> Site:

@@ -17,6 +17,7 @@ export function fill(holder, html) {
     holder.zoomed = range;
     for (const chart of timed) chart.show(range ?? chart.whole);
   };
+  if (holder.dataset.view === "trends" && charts.length === 1) heighten(charts[0]);
   const longest = Math.max(0, ...timed.flatMap((chart) => rowsOf(chart.spec).map((name) => name.length)));
   const gutter = Math.max(44, Math.min(longest * 7 + 12, innerWidth < 640 ? 70 : 110));
   for (const chart of charts) {
@@ -37,6 +38,11 @@ function chartOf(figure) {
   for (const line of lines) if (places?.[line.label] !== undefined) line.colour = colourOf(line.tone, places[line.label]);
   for (const band of bands) if (places?.[band.label] !== undefined) band.colour = translucent(colourOf("normal", places[band.label]), 0.16);
   return chart;
+}
+
+function heighten(chart) {
+  const usual = chart.size.bind(chart);
+  chart.size = () => ({ ...usual(), height: usual().height + (chart.hasValues ? Math.round(innerHeight / 4) : 0) });
 }
 
 function markNow({ plot, spec }) {

@@ -114,6 +114,7 @@ export class Timeline {
       if (edge === "first") run[0] = clamp(snapped(start + by), low, stop - shortest);
       else if (edge === "last") run[1] = clamp(snapped(stop + by), start + shortest, high);
       else run[1] = (run[0] = clamp(snapped(start + by), low, high - (stop - start))) + stop - start;
+      run.forEach((time, end) => (run[end] = Math.round(1000 * time) / 1000)); // or neighbours overlap by a rounding error
       show();
     };
     const drop = () => {

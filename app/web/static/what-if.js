@@ -5,7 +5,7 @@ import { attempt, json } from "./requests.js";
 import { Timeline } from "./timeline.js";
 
 const SETTLE_MS = 200, RETRY_MS = 5000;
-const iso = (seconds) => new Date(seconds * 1000).toISOString();
+const iso = (seconds) => new Date(Math.round(seconds * 1000)).toISOString();
 
 export function whatIf(view) {
   const { hours, demand, reset, cheapest } = view.querySelector("form").elements;

@@ -200,6 +200,7 @@ def test_stale_data_looks_stale_and_its_alarm_can_be_acknowledged(browser, empty
         expect(tab.locator(".wide .stale .detail")).to_have_text(["3 h old"] * 2)
         expect(tab.locator(".wide .stale .value").first).to_have_css("font-style", "italic")
         expect(tab.locator("#live")).to_contain_text("Old forecast")
+        assert "are stale" in empty.http.post("/ui/what-if", json={}).json()["html"]
         for hours in (3, 4):
             empty.clock.time = at(hours)
             empty.twin.cycle()
