@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 #: What a site file may set on the elements of a network file. Their shape and curves stay in that file.
 CHANGEABLE = {
     "tanks": ("level", "keep", "fire_reserve", "chlorine"),
-    "pumps": ("runs", "control", "overrides", "speed", "min_run", "min_rest", "max_starts"),
+    "pumps": ("runs", "control", "running", "overrides", "speed", "min_run", "min_rest", "max_starts"),
     "sources": ("chlorine",),
     "junctions": (),
     "pipes": (),

@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import TYPE_CHECKING, Annotated, Self
 
 import numpy as np
-from pydantic import Field, PositiveInt, model_validator
+from pydantic import Field, NonNegativeInt, PositiveInt, model_validator
 
 from nivogram.hydraulics.power import drawn_power
 from nivogram.model import units
@@ -96,6 +96,8 @@ class Pump(Section):
     """Its timetable. With a `control` as well, it runs when both ask for it."""
     control: Control | None = None
     """Its level or pressure control."""
+    running: NonNegativeInt | None = None
+    """How many units its control has on at the start, where the level leaves that open. By default none."""
     overrides: Annotated[tuple[Override, ...], Many] = ()
     """Conditions with priority, the first one highest."""
     min_run: Delay = 0.0
@@ -118,6 +120,8 @@ class Pump(Section):
             self.one_of("curve", "head")
             if self.source is None or self.sink is None:
                 raise Fault("needs both from and to, for the heads that the pump works between.", "curve")
+        if (self.running or 0) > self.count:
+            raise Fault(f"is more than the pump's count of {self.count}.", "running")
         for index, run in enumerate(self.runs or ()):
             if (run.units or 0) > self.count:
                 raise Fault(f"is more than the pump's count of {self.count}.", "runs", index, "units")

@@ -24,19 +24,22 @@ class Switch:
 
     def run(self) -> Process:
         rising = self.start > self.stop
+        if self.is_on:
+            yield from self._until_stop(rising)
         while True:
             self._watch = self.gauge.reaches(self.start, rising)
             yield self._watch
             self.is_on = True
             self.act(True)
-            self._watch = self.gauge.reaches(self.stop, not rising)
-            if self._watch.triggered:
-                raise Halt(
-                    f"pump {self.pump} switches on and off without end. Part its start and stop further."
-                )
-            yield self._watch
-            self.is_on = False
-            self.act(False)
+            yield from self._until_stop(rising, has_just_started=True)
+
+    def _until_stop(self, rising: bool, has_just_started: bool = False) -> Process:
+        self._watch = self.gauge.reaches(self.stop, not rising)
+        if self._watch.triggered and has_just_started:
+            raise Halt(f"pump {self.pump} switches on and off without end. Part its start and stop further.")
+        yield self._watch
+        self.is_on = False
+        self.act(False)
 
     def reset(self, start: float, stop: float) -> None:
         """Go on with other readings."""
@@ -63,6 +66,8 @@ def start_control(plant: Plant, station: Station, control: Control) -> None:
         count()
 
     switches = [Switch(station.name, gauge, start, stop, count) for start, stop in max(stages, key=len)]
+    for switch in switches[: station.pump.running or 0]:
+        switch.is_on = True
     if site.tariff and bands:
         track = site.tariff.band_track(plant.calendar)
         enter(track.values[0])

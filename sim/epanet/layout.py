@@ -123,6 +123,11 @@ class Layout:
                         f"is below the tank's least level, {tank.min_level}.", "tanks", name, "level"
                     )
                 project.set_node(index, Node.TANKLEVEL, min(max(level, low + 1e-9), high - 1e-9))
+        for name, pump in site.pumps.items():
+            if pump.running is not None:
+                project.set_link(link := self.link_index(name), Link.INITSTATUS, pump.running)
+                if pump.running and not project.link(link, Link.INITSETTING):
+                    project.set_link(link, Link.INITSETTING, 1.0)
         if site.demand_factor != 1:
             factor = max(project.option(Option.DEMANDMULT) * site.demand_factor, 1e-9)
             project.call(en.EN_setoption, Option.DEMANDMULT, factor)

@@ -27,6 +27,11 @@ def test_a_start_at_the_very_end_is_shown_but_not_counted():
     assert (result.series["P.running"].iloc[-1], result.summary["pumps"]["P"]["starts"]) == (1, 1)
 
 
+def test_a_pump_that_is_running_at_the_start_goes_on_to_its_stop_level():
+    assert switches("pumps.P.running=1", "tanks.S.level=1.5 m")[:3] == [0, 0.5, 1.5]
+    assert switches("pumps.P.running=1", "tanks.S.level=0.5 m")[:2] == [1.5, 2.5]
+
+
 def test_least_run_and_rest_times_delay_the_switch():
     assert switches("pumps.P.min_run=90 min") == [1, 2.5, 4, 5.5, 7]
     assert switches("pumps.P.min_rest=2 h") == [1, 2, 4, 6]

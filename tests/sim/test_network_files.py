@@ -108,6 +108,13 @@ def test_an_outage_suspends_the_files_own_controls_and_gives_them_back(tmp_path,
     assert (hours(result, "9", "stop"), hours(result, "9", "start")) == ([1.5], [0, 8.5])
 
 
+def test_a_files_pump_may_start_in_the_other_state():
+    path = public_data("networks/Net3.inp")
+    first = run(f"network: {path}\nduration: 1 h\npumps: {{10: {{running: 1}}}}").series.iloc[0]
+    assert first["10.flow"] > 100
+    assert nivogram.run(path, duration="1 h").series["10.flow"].iloc[0] == 0
+
+
 def test_a_fire_is_drawn_on_top_of_the_files_demands(tmp_path):
     path = net1(tmp_path)
     plain = nivogram.run(path).summary["demands"]["network"]
