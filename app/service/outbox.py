@@ -9,7 +9,7 @@ import re
 import threading
 import time
 from collections.abc import Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
 from nivogram.influx.lines import BATCH, batches
@@ -38,6 +38,8 @@ class _Parcel:
     texts: list[bytes] = field(default_factory=list)
     lines: int = 0
     entries: list[tuple[int, int]] = field(default_factory=list)
+    #: The lines that the server would not take, each with its reason.
+    refused: list[tuple[bytes, str]] = field(default_factory=list)
 
 
 class Outbox:
@@ -52,17 +54,16 @@ class Outbox:
         self._queue_all_if_changed()
 
     def send(self) -> None:
-        """Send all that waits. Each request is encoded while the server takes the one before."""
+        """Send all that waits. During each request, the last one is booked and the next encoded."""
         with self._sending, ThreadPoolExecutor(1) as courier:
-            under_way: Future[None] | None = None
+            under_way = courier.submit(self._deliver, _Parcel())
             for parcel in self._parcels(self._claim()):
-                if under_way:
-                    under_way.result()
+                delivered = under_way.result()
                 if self._halted.is_set():
-                    return
+                    break
                 under_way = courier.submit(self._deliver, parcel)
-            if under_way:
-                under_way.result()
+                self._book(delivered)
+            self._book(under_way.result())
 
     def halt(self) -> None:
         self._halted.set()
@@ -133,17 +134,21 @@ class Outbox:
             span = min([span[0], *earlier]), FOR_EVER if is_open else max([span[1], *later])
         return self._measured.read(binding, span)
 
-    def _deliver(self, parcel: _Parcel) -> None:
-        refused = list(self._refused(b"".join(parcel.texts))) if parcel.lines else []
-        if refused or parcel.entries:
+    def _deliver(self, parcel: _Parcel) -> _Parcel:
+        if parcel.lines:
+            parcel.refused += self._refused(b"".join(parcel.texts))
+        return parcel
+
+    def _book(self, parcel: _Parcel) -> None:
+        if parcel.refused or parcel.entries:
             now = round(1000 * time.time())
+            rows = [(line.decode().rstrip(), now, reason) for line, reason in parcel.refused]
             with self._database.writing() as connection:
-                rows = [(line.decode().rstrip(), now, reason) for line, reason in refused]
                 connection.executemany("REPLACE INTO refused VALUES (?, ?, ?)", rows)
                 connection.executemany(
                     "DELETE FROM outbox WHERE (claimed, series, day) = (1, ?, ?)", parcel.entries
                 )
-        self._sent += parcel.lines - len(refused)
+        self._sent += parcel.lines - len(parcel.refused)
 
     def _refused(self, text: bytes) -> Iterator[tuple[bytes, str]]:
         """Write lines, and find by halving those that the server will not take."""

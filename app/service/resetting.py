@@ -66,12 +66,16 @@ def reset(
             changes[spread.section][name]["per_capita"] = None
     site = reader.changed(_with_logged_pumps(dated(site), backcalc), _given(changes))
     volumes = {name: volume for name, (_, volume) in levels.items()}
+    running = _running(site, read, measured, backcalc)
     if (since := now.timestamp() - read.timestamp()) >= 60:
         # The newest level may be an hour old, and the water has not stood still.
-        meanwhile = simulate(_begun(site, read, since, volumes))
+        meanwhile = simulate(_begun(site, read, since, volumes, running))
         if meanwhile.complete:
             volumes = {name: float(meanwhile.tracks[f"{name}.volume"].at(since)) for name in volumes}
-    return Present(_begun(site, now, site.live.horizon, volumes), spreads, _doubts(site, now, levels))
+            running = {name: round(float(meanwhile.tracks[f"{name}.running"].at(since))) for name in running}
+    return Present(
+        _begun(site, now, site.live.horizon, volumes, running), spreads, _doubts(site, now, levels)
+    )
 
 
 def _levels(site: Site, now: datetime, excerpt: Excerpt) -> dict[str, tuple[datetime, float]]:
@@ -88,6 +92,23 @@ def _levels(site: Site, now: datetime, excerpt: Excerpt) -> dict[str, tuple[date
     if site.tanks and not found:
         raise Waiting(f"No tank has a believable level from the last {say_duration(OLDEST)}.")
     return found
+
+
+def _running(
+    site: Site, moment: datetime, measured: Mapping[str, pd.Series], backcalc: Result | None
+) -> dict[str, int]:
+    """The units at work, where the readings show it. Between a start and a stop, the level cannot tell."""
+    running = {}
+    for name in (name for name, pump in site.pumps.items() if pump.control or site.network):
+        series = f"{name}.running"
+        if series in measured and len(earlier := measured[series][measured[series].index <= moment]):
+            units = earlier.iloc[-1]
+        elif backcalc and backcalc.site and series in backcalc.tracks:
+            units = float(backcalc.tracks[series].at(backcalc.site.duration - 1))
+        else:
+            continue
+        running[name] = min(max(round(units), 0), site.pumps[name].count)
+    return running
 
 
 def _spreads(
@@ -128,13 +149,16 @@ def _given(changes: dict[str, Any]) -> dict[str, Any]:
     return {section: elements for section, elements in changes.items() if elements}
 
 
-def _begun(site: Site, start: datetime, duration: float, volumes: Mapping[str, float]) -> Site:
+def _begun(
+    site: Site, start: datetime, duration: float, volumes: Mapping[str, float], running: Mapping[str, int]
+) -> Site:
     tanks = {}
     for name, volume in volumes.items():
         tank = site.tanks[name]
         tanks[name] = {"level": Mark(min(max(volume, tank.dead_volume), tank.capacity), "volume")}
     times = {"start": start.isoformat(), "duration": f"{duration:.6f} s"}
-    return reader.changed(site, _given({**times, "tanks": tanks}))
+    pumps = {name: {"running": units} for name, units in running.items()}
+    return reader.changed(site, _given({**times, "tanks": tanks, "pumps": pumps}))
 
 
 def _doubts(site: Site, now: datetime, levels: Mapping[str, tuple[datetime, float]]) -> tuple[str, ...]:

@@ -106,6 +106,16 @@ def test_late_repeated_and_shuffled_readings_give_the_same_as_ordered_ones(tmp_p
         assert ordered.today() == shuffled.today()
 
 
+@pytest.mark.parametrize("hours", [76, 84])
+def test_a_pump_between_its_start_and_stop_levels_goes_on_as_it_was(tmp_path, hours):
+    pump = {"runs": None, "control": {"tank": "R", "start": "2 m", "stop": "4.88 m"}}
+    with twin_of(tmp_path, now=at(hours + 0.1), pumps={"P": pump}) as twin:
+        twin.accept(town_readings(0, hours))
+        assert twin.cycle().failures == {}
+        level = twin.outlook.series["R.level"]
+    assert level.to_numpy() == pytest.approx(town_level(level.index), abs=0.01)
+
+
 def test_an_empty_database_waits_and_is_healthy(tmp_path):
     with twin_of(tmp_path) as twin:
         cycle = twin.cycle()
@@ -166,12 +176,14 @@ def test_a_site_with_no_unknown_flow_and_no_tariff_has_an_outlook_with_its_outag
         assert twin.today().energy_kwh == pytest.approx(160)
 
 
-def test_a_network_file_starts_at_the_measured_level(tmp_path):
+def test_a_network_file_starts_at_the_measured_level_and_pump_state(tmp_path):
     text = f"format: 1\nnetwork: {public_data('networks/Net1.inp').as_posix()}\nlive: {{schedule_every: 0 h}}"
     times = pd.date_range(at(70), at(72), freq="15min")
     with twin_of(tmp_path, text) as twin:
         twin.accept({"2.level": pd.Series(np.linspace(39, 40, len(times)), times)})
+        twin.accept({"9.running": pd.Series(0, times)})
         assert twin.cycle().failures == {}
+        assert twin.outlook.series["9.flow"].iloc[0] == 0  # the file has it running
         assert twin.outlook.series["2.level"].iloc[0] == pytest.approx(40, abs=0.001)
         assert "2.level" in twin.names("forecast")
         assert "11.pressure" not in twin.names("forecast")
