@@ -24,6 +24,9 @@ from nivogram.studies.forecast.recent import (
 )
 from nivogram.studies.forecast.typical import HALF_LIFE, OUTLIER, Days, Typical
 
+_LEVEL_PRIOR = 0.9
+#: A new level counts in full, unblurred, by this power of its certainty: half, at five times the noise.
+_SHARPNESS = 16
 _WEATHER_PRIORS = {"hot day": 0.14, "hot hour": 0.08, "raining": -0.35, "wet garden": -0.45}
 
 
@@ -41,6 +44,7 @@ def clues(days: Days, typical: Typical, origins: Ints, targets: Ints) -> list[Cl
     return [
         *_latest_hours(typical, origins, targets),
         *(Clue(drift[origins, None], prior) for drift, prior in _drifts(typical)),
+        Clue(_new_level(days, typical, origins)[:, None], _LEVEL_PRIOR),
         *_calendar(days, typical, origins, targets),
         *_weather(days, typical, origins, targets),
     ]
@@ -75,11 +79,19 @@ def _drifts(typical: Typical) -> Iterator[tuple[Floats, float]]:
     # The slow view knows the fine shape of the day better, and its broad shape worse.
     yield slow, 0.11
     yield smoothed(slow, 2), -0.27
-    # What two of the last three days show beyond all noise is a new level: a valve was turned, a leak mended.
-    shift = first_known(recent_median(typical.levelled, 3) - typical.working_day, 0.0)
+
+
+def _new_level(days: Days, typical: Typical, origins: Ints) -> Floats:
+    """What two of the last three days show beyond all noise: a valve was turned, a leak mended."""
+    rows = np.maximum(origins[:, None] - np.arange(1, 4), -1)  # the last row is empty
+    # A change of gain shows only after some days, so these are levelled again by the latest offsets.
+    lately = np.median(days.values[rows] - days.for_day(typical.offsets, origins, rows), axis=1)
+    lately = first_known(lately, recent_median(typical.levelled, 3)[origins])
+    shift = first_known(lately - typical.working_day[origins], 0.0)
     size = np.abs(median(shift))[:, None]
-    certainty = np.maximum(1 - (typical.noise / np.maximum(size, 1e-30)) ** 2, 0)
-    yield certainty * smoothed(np.clip(shift, -OUTLIER * size, OUTLIER * size), 1), 0.9
+    certainty = np.maximum(1 - (typical.noise[origins] / np.maximum(size, 1e-30)) ** 2, 0)
+    blurred = smoothed(shift := np.clip(shift, -OUTLIER * size, OUTLIER * size), 1)
+    return np.asarray(certainty * (blurred + certainty**_SHARPNESS * (shift / _LEVEL_PRIOR - blurred)))
 
 
 def _calendar(days: Days, typical: Typical, origins: Ints, targets: Ints) -> Iterator[Clue]:
@@ -95,7 +107,7 @@ def _calendar(days: Days, typical: Typical, origins: Ints, targets: Ints) -> Ite
     same_weekday = np.stack([recent_median(on(days.values, day), 8) for day in range(7)])
     yield Clue(ahead(np.clip(same_weekday - typical.by_weekday, -reach, reach)), 0.17)
     excess = np.stack([recent_median(on(typical.excess, day), 12) for day in range(7)])
-    yield Clue(ahead(excess - typical.offsets), 0.1)
+    yield Clue(ahead(typical.gain * excess - typical.offsets), 0.1)
     working = recent_mean(np.where(weekdays < SATURDAY, typical.tamed, np.nan), 10)
     alike = np.stack(
         [working if day < SATURDAY else recent_mean(on(typical.tamed, day), 10) for day in range(7)]

@@ -8,6 +8,7 @@ import numpy as np
 
 from nivogram.model.track import Floats
 from nivogram.studies.forecast.days_off import SATURDAY, SUNDAY
+from nivogram.studies.forecast.gain import gains, per
 from nivogram.studies.forecast.grid import Ints
 from nivogram.studies.forecast.recent import day_mean, first_known, recent_mean, recent_median
 
@@ -51,7 +52,9 @@ class Typical:
     #: The log as if every day had been a working day, and the same without its outliers.
     levelled: Floats
     tamed: Floats
-    #: Each value less that of the working days before it.
+    #: Known at the start of each row: how large the series runs. One column.
+    gain: Floats
+    #: Each value less that of the working days before it, at a gain of one.
     excess: Floats
     #: Known at the start of each row: the working day, and by weekday what is added to it and their sum.
     working_day: Floats
@@ -63,10 +66,11 @@ class Typical:
     @classmethod
     def of(cls, days: Days) -> Typical:
         values, weekdays = days.values, days.weekdays
-        excess = values - recent_median(np.where(weekdays < SATURDAY, values, np.nan), 5)
+        gain = gains(values, days.kinds[: len(values)])
+        excess = per(values - recent_median(np.where(weekdays < SATURDAY, values, np.nan), 5), gain)
         offsets = np.zeros((7, *values.shape))
         for day in (SATURDAY, SUNDAY):
-            offsets[day] = recent_median(np.where(weekdays == day, excess, np.nan), _WEEKENDS)
+            offsets[day] = gain * recent_median(np.where(weekdays == day, excess, np.nan), _WEEKENDS)
         # A day is levelled by the offset known at its end, so that the first weekend is levelled too.
         levelled = values - np.take_along_axis(np.roll(offsets, -1, axis=1), weekdays[None], axis=0)[0]
         usual = recent_median(levelled, 7)
@@ -81,7 +85,7 @@ class Typical:
             # A log that begins on a weekend has no working day to measure that weekend against.
             own = recent_median(np.where(weekdays == day, values, np.nan), 1)
             by_weekday[day] = first_known(by_weekday[day], own, working_day)
-        return cls(levelled, tamed, excess, working_day, by_weekday - working_day, by_weekday, noise)
+        return cls(levelled, tamed, gain, excess, working_day, by_weekday - working_day, by_weekday, noise)
 
 
 def _noise(departures: Floats) -> Floats:

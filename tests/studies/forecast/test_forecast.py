@@ -155,6 +155,31 @@ def test_a_new_level_is_followed_within_days(days_ago, shift):
     assert miss(forecast(log, country="none"), lambda times: town(times) + shift) < 0.15 * abs(shift)
 
 
+@pytest.mark.parametrize("days_ago", [3, 5, 10, 21])
+@pytest.mark.parametrize("factor", [0.5, 0, 2])
+def test_a_flow_that_halves_stops_or_doubles_takes_its_weekends_with_it(days_ago, factor):
+    log = town_log(120)
+    log[-24 * days_ago :] *= factor
+    change = abs(1 - factor) * town(log.index).mean()
+    assert miss(forecast(log, country="none"), lambda times: factor * town(times)) < 0.15 * change
+
+
+def test_daily_readings_that_halve_keep_their_weekend_in_proportion():
+    def works(times):
+        return pd.Series(np.where(times.day_of_week < 5, 100.0, 40.0), times, name="town.flow")
+
+    log = works(pd.date_range(end="2025-02-09", periods=120, freq="D", tz=ZONE))
+    log[-10:] /= 2
+    weekend = forecast(log, country="none").series["town.flow"][-2:]
+    assert weekend.tolist() == pytest.approx([20, 20], rel=0.15)
+
+
+def test_a_flow_that_comes_back_after_two_months_has_its_weekends_again():
+    log = town_log(180)
+    log[-24 * 74 : -24 * 12] = 0
+    assert miss(forecast(log, country="none")) < 0.15 * town(log.index).mean()
+
+
 def test_a_departure_in_the_latest_hours_lingers_and_fades_even_in_a_short_log():
     log = town_log(9, end="2025-02-12", noise=0)
     log[-4:] += 10

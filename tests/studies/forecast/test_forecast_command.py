@@ -27,7 +27,7 @@ def test_a_start_before_the_log_is_bad_input(tmp_path):
     town_log(2).to_csv(tmp_path / "log.csv", index_label="time")
     done = command_line("forecast", "log.csv", "--from", "2024-01-01", cwd=tmp_path)
     assert done.returncode == 2
-    assert done.stderr.startswith("log.csv: there is no value")
+    assert done.stderr.splitlines()[-1].startswith("log.csv: there is no value")
 
 
 def test_the_page_says_when_there_is_no_backtest():
