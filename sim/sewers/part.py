@@ -119,8 +119,8 @@ class Sewers(Part):
     def _check_strays(self) -> None:
         """Among sewers, a junction that no pipe, valve or pump touches was meant to be a manhole."""
         site = self.plant.site
-        links = (*site.pipes.values(), *site.valves.values(), *site.pumps.values())
-        joined = {end for link in links for end in (link.source, link.sink)} | site.manholes.keys()
+        links = [*pressure_links(site), *((pump.source, pump.sink) for pump in site.pumps.values())]
+        joined = {end for ends in links for end in ends} | site.manholes.keys()
         for name in site.junctions if site.sewers else ():
             if name not in joined:
                 fix = "Add a sewer from it, list it under outfalls, or leave it out."
