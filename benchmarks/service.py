@@ -102,7 +102,8 @@ def sending(folder, url):
 def speed(folder):
     print("| What | Measured | Ratio | Target |\n|---|---|---|---|")
     with Influx(folder) as influx:
-        for rows in (sending(folder, influx.url), answers(folder), many_tags(folder, influx.url)):
+        # Memory is read first, or what the others have freed would hide its growth.
+        for rows in (many_tags(folder, influx.url), sending(folder, influx.url), answers(folder)):
             for what, measured, ratio, target in rows:
                 print(f"| {what} | {measured} | {ratio:.2f} | {target} |", flush=True)
 
