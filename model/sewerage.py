@@ -36,7 +36,7 @@ Upper = Annotated[str, name_in("junctions", "tanks")]
 Lower = Annotated[str, name_in("junctions", "tanks", "outfalls")]
 Velocity = Annotated[float, amount(units.VELOCITY, positive=True)]
 #: No tunnel is wider, so a larger one is a slip of the unit.
-Bore = Annotated[float, amount(units.Kind("a length", "300 mm"), positive=True, most=30)]
+Bore = Annotated[float, amount(units.LENGTH, positive=True, most=30)]
 
 _USUAL_MANNING = 0.013  # a street sewer with its connections, manholes and bends
 _SLOPE = units.Kind("a slope", "0.5 %")
