@@ -1,6 +1,6 @@
 """How many bursts the alarms catch within two hours, and how often they cry wolf.
 
-python benchmarks/bursts.py [noise] [caught] [quiet] [districts]
+python benchmarks/bursts.py [noise] [caught] [quiet] [unscreened] [districts]
 
 Every figure comes from `conditions` and an `AlarmBook`, checked every five minutes on the last 28 days. The
 detector was tuned on seeds below 100 and on the districts' year 2021; none of that is used here. The
@@ -18,18 +18,26 @@ import pandas as pd
 from forecast import ZONE, read
 
 import nivogram
+from nivogram.ingest.cleaning import runs
 from nivogram.model.site import Site
 from nivogram.service.alarm_book import AlarmBook
+from nivogram.studies.alarms.evidence import evidence_of
+from nivogram.studies.alarms.excess import SLOT
+from nivogram.studies.alarms.situation import Situation
 
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests" / "support"))
+from made_up import Zone
 from samples import CASES
-from watched import noisy_zone, raised, readings
+from watched import HISTORY, noisy_zone, raised, readings
 
-DAY, TWO_HOURS, MONTH = 86400, pd.Timedelta("2h"), pd.Timedelta("30D")
+DAY, CHECK, TWO_HOURS, MONTH = 86400, pd.Timedelta("5min"), pd.Timedelta("2h"), pd.Timedelta("30D")
 #: By the minutes between readings: the plants that get a burst, and those that stay quiet for 30 days.
-BURSTS = {1: 100, 5: 200, 10: 100, 15: 100, 60: 100}
-QUIET = {1: 1, 5: 4, 10: 2, 15: 2, 60: 4}
-SIZES = (0.1, 0.2, 0.3, 0.5, 1.0, 2.0)
+BURSTS = {5: 200, 1: 100, 10: 100, 15: 100, 60: 50}
+QUIET = {5: 12, 15: 6, 60: 6, 10: 6, 1: 3}
+UNSCREENED = 2
+#: How far below the threshold a score is still looked into, in standard deviations.
+SCREEN = 0.5
+SIZES = (0.1, 0.2, 0.3, 0.5, 1.0)
 DISTRICT = f"""
 format: 1
 timezone: {ZONE}
@@ -70,32 +78,72 @@ def noise() -> None:
 
 
 def caught() -> None:
-    print("| Readings every | Bursts of 20 % | Raised within 2 h | Median wait |\n|---|---|---|---|")
+    print("| Readings every | Bursts of 20 % | Raised within 2 h |\n|---|---|---|")
     for minutes, count in BURSTS.items():
-        waits = []
-        for seed in range(1000 * minutes, 1000 * minutes + count):
-            piece = np.random.default_rng([seed, 3]).integers(28 * 288, 35 * 288)
-            zone = noisy_zone(seed, 36)
-            zone, onset = zone.but(leak=0.2 * zone.demand, leak_day=piece / 288), zone.clock(300 * piece)
-            with scratch() as folder:
-                site = nivogram.load(zone.site(folder))
-            if first := next(bursts(site, readings(zone, minutes), onset, onset + TWO_HOURS), None):
-                waits.append((first - onset).total_seconds() / 60)
-        print(
-            f"| {minutes} min | {count} | {len(waits) / count:.1%} | {np.median(waits):.0f} min |", flush=True
-        )
+        share = np.mean([_is_raised(1000 * minutes + number, minutes) for number in range(count)])
+        print(f"| {minutes} min | {count} | {share:.1%} |", flush=True)
+
+
+def _is_raised(seed: int, minutes: int) -> bool:
+    piece = np.random.default_rng([seed, 3]).integers(28 * 288, 35 * 288)
+    zone = noisy_zone(seed, 36)
+    zone, onset = zone.but(leak=0.2 * zone.demand, leak_day=piece / 288), zone.clock(300 * piece)
+    site, measured, end = _site_of(zone), readings(zone, minutes), onset + TWO_HOURS
+    # What the last two checks raise alone, all of them raise as well, so most plants need only those.
+    return any(any(bursts(site, measured, start, end)) for start in (end - CHECK, onset))
 
 
 def quiet() -> None:
-    print("| Readings every | False alarms of each plant in 30 days |\n|---|---|")
+    print("| Readings every | Plants | False alarms in 30 days, mean | Worst plant |\n|---|---|---|---|")
     for minutes, count in QUIET.items():
-        alarms = []
-        for seed in range(500_000 + 1000 * minutes, 500_000 + 1000 * minutes + count):
-            zone = noisy_zone(seed, 58)
-            with scratch() as folder:
-                site, start = nivogram.load(zone.site(folder)), zone.clock(28 * DAY)
-            alarms.append(len(list(bursts(site, readings(zone, minutes), start, start + MONTH))))
-        print(f"| {minutes} min | {', '.join(map(str, alarms))} |", flush=True)
+        alarms = [len(_screened(_quiet_zone(minutes, number), minutes)) for number in range(count)]
+        print(f"| {minutes} min | {count} | {np.mean(alarms):.2f} | {max(alarms)} |", flush=True)
+
+
+def unscreened() -> None:
+    """All 8,640 checks of a month, to show that the screen of `quiet` hides no alarm."""
+    print("| Plant | False alarms, every check | Screened |\n|---|---|---|")
+    for number in range(UNSCREENED):
+        zone = _quiet_zone(5, number)
+        start = zone.clock(28 * DAY)
+        both = list(bursts(_site_of(zone), readings(zone), start, start + MONTH)), _screened(zone, 5)
+        print(f"| {number} |", *(f"{[f'{t:%d %b %H:%M}' for t in times]} |" for times in both), flush=True)
+
+
+def _quiet_zone(minutes: int, number: int) -> Zone:
+    return noisy_zone(500_000 + 1000 * minutes + number, 58)
+
+
+def _site_of(zone: Zone) -> Site:
+    with scratch() as folder:
+        return nivogram.load(zone.site(folder))
+
+
+def _screened(zone: Zone, minutes: int) -> list[pd.Timestamp]:
+    """The false alarms of 30 days, from the checks at which the scores are high or a fault begins or ends.
+
+    The scores of a whole day come from one look at its end. Each stretch gets a new book, which can only
+    count too many.
+    """
+    site, measured, start = _site_of(zone), readings(zone, minutes), zone.clock(28 * DAY)
+    checks = pd.date_range(start, start + MONTH, freq=CHECK)
+    is_suspect = np.zeros(len(checks), dtype=bool)
+    for last in range(288, len(checks), 288):
+        now = checks[last]
+        recent = {name: series[now - HISTORY : now] for name, series in measured.items()}
+        situation = Situation(site, now, recent, None, None)
+        evidence = evidence_of(situation.excesses[0], site.alarms)
+        assert evidence is not None
+        slots = np.flatnonzero(evidence.scores.max(axis=0) > evidence.threshold - SCREEN)
+        at = last + slots + 1 - round(situation.end / SLOT)
+        is_suspect[at[at >= last - 288]] = True
+    is_faulty = readings(zone, minutes, faults=False)["T.level"].ne(measured["T.level"])
+    turns = is_faulty.index[is_faulty != is_faulty.shift(fill_value=False)]
+    for turn in checks.searchsorted(turns[turns >= start]):
+        is_suspect[turn : turn + 4] = True
+    stretches = checks[runs(np.flatnonzero(is_suspect)).ravel()]
+    pairs = zip(stretches[::2], stretches[1::2], strict=True)
+    return [time for first, last in pairs for time in bursts(site, measured, first, last)]
 
 
 def districts() -> None:
@@ -115,9 +163,9 @@ def districts() -> None:
         shares = [np.mean([_is_caught(site, flows, t, size * year.mean()) for t in onsets]) for size in SIZES]
         with scratch() as folder:
             book, start = AlarmBook(site, folder / "alarms.db"), pd.Timestamp("2022-04-01", tz=ZONE)
-            alarms = list(raised(book, site, {"zone.flow": flows}, start, start + 2 * MONTH, "burst", "1h"))
+            alarms = list(raised(book, site, {"zone.flow": flows}, start, start + MONTH, "burst", "1h"))
         cells = " | ".join(f"{share:.0%}" for share in shares)
-        print(f"| {str(name)[:-6]} | {year.mean():.0f} l/s | {cells} | {len(alarms) / 2:g} |", flush=True)
+        print(f"| {str(name)[:-6]} | {year.mean():.0f} l/s | {cells} | {len(alarms)} |", flush=True)
 
 
 def _is_caught(site: Site, flows: pd.Series, onset: pd.Timestamp, burst: float) -> bool:
@@ -128,7 +176,7 @@ def _is_caught(site: Site, flows: pd.Series, onset: pd.Timestamp, burst: float) 
 
 
 if __name__ == "__main__":
-    for part in (noise, caught, quiet, districts):
+    for part in (noise, caught, quiet, unscreened, districts):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()
             print()
