@@ -164,7 +164,8 @@ class AlarmBook:
         zone, fields = ZoneInfo(self._site.timezone), dict(row)
         del fields["gone_since"]
         times = {key: datetime.fromtimestamp(fields[key], zone) for key in _TIMES if fields[key] is not None}
-        return Alarm(**fields | times)
+        fields.update(times)
+        return Alarm(**fields)
 
     def _connect(self) -> sqlite3.Connection:
         database = sqlite3.connect(self._path, timeout=30, isolation_level=None)

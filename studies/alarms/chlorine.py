@@ -51,11 +51,11 @@ def _forecast(situation: Situation, least: float) -> Iterator[Condition]:
     }
     falls = {place: due for place, values in taps.items() if (due := _first_below(values, least))}
     if near := sorted(filter(lambda place: situation.is_near(falls[place]), falls), key=falls.__getitem__):
-        due = falls[near[0]].to_pydatetime()
-        when = "is forecast to stay" if due <= situation.now else "falls"
-        at = "" if due <= situation.now else f" at {situation.say(due)}"
+        first = falls[near[0]].to_pydatetime()
+        when = "is forecast to stay" if first <= situation.now else "falls"
+        at = "" if first <= situation.now else f" at {situation.say(first)}"
         message = f"Chlorine at {listed(near, most=4)} {when} below {least:g} mg/l{at}. Raise the dose."
-        yield Condition("chlorine", site.name, message, due=due)
+        yield Condition("chlorine", site.name, message, due=first)
     elif any(
         (due := _first_below(v, _RECOVERED * least)) and situation.is_in_sight(due) for v in taps.values()
     ):

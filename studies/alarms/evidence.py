@@ -73,7 +73,7 @@ def evidence_of(excess: Excess, settings: Alarms) -> Evidence | None:
     scores -= _HANDICAPS[:, None]
     lasting = _confirmed(np.where(sizes > least, scores, 0).max(axis=0) * (plain[0] > _GOING_ON), excess)
     threshold = _threshold(lasting, teaches, settings.false_burst_every)
-    keeps = ((plain > _STILL_UP) & (sizes > least / 2)).any(axis=0)
+    keeps = np.asarray(((plain > _STILL_UP) & (sizes > least / 2)).any(axis=0))
     return Evidence(sizes, scores, threshold, lasting > threshold, keeps)
 
 
@@ -132,7 +132,7 @@ def _noise(misses: Floats, flow: Floats, teaches: Flags) -> Floats:
         slope = weights @ ((x - x_mean) * y) / (weights @ (x - x_mean) ** 2 + 1e-60)
         slope = np.clip(slope, 0, 0.9 * y_mean / (x_mean + 1e-60))
         variance = y_mean + slope * (loads - x_mean) + 1e-30
-    return np.sqrt(variance)
+    return np.asarray(np.sqrt(variance))
 
 
 def _threshold(scores: Floats, teaches: Flags, every: float) -> float:

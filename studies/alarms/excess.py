@@ -49,7 +49,8 @@ def excess_of(account: Account, record: Record) -> Excess | None:
     edges = SLOT * np.arange(np.ceil(account.times[-1] / SLOT) + 1)
 
     def by_slot(amounts: Floats) -> Floats:
-        return np.diff(np.interp(edges, account.times, np.append(0, np.cumsum(amounts * account.is_sound))))
+        totals = np.append(0, np.cumsum(amounts * account.is_sound))
+        return np.asarray(np.diff(np.interp(edges, account.times, totals)))
 
     seconds = by_slot(np.diff(account.times))
     cover = np.where(seconds > SLOT / 6, seconds / SLOT, 0.0)  # the level's noise swamps a sliver
