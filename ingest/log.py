@@ -101,7 +101,10 @@ def read_log(
 
 def read_site_log(site: Site, source: Source | Log, options: LogOptions | None = None) -> Log:
     """Read a log in a site's zone, from its start, and with its `log` section behind the options."""
-    return read_log(source, site.timezone, options=(options or LogOptions()).over(site.log), start=site.start)
+    usual = site.log
+    if isinstance(source, pd.DataFrame) and isinstance(source.index, pd.DatetimeIndex):
+        usual = usual.model_copy(update={"time_column": None})  # its times are read already
+    return read_log(source, site.timezone, options=(options or LogOptions()).over(usual), start=site.start)
 
 
 def clock_for(timezone: str, options: LogOptions, start: datetime | None) -> Clock:

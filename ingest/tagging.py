@@ -95,7 +95,7 @@ class _Reading:
         total = _TOTALS.get(self.quantity.kind)
         if total and units.measures(unit, total):
             return self._rate(column, values.dropna()) * (units.factor(unit) / self.quantity.si)
-        values = values * self._factor(column, unit)
+        values = self._in_own_unit(column, unit, values)
         return _held(values, self.log.times) if held else values
 
     def _with_states(self, column: str) -> pd.Series[float]:
@@ -153,6 +153,15 @@ class _Reading:
                 f"If it is not, give tags.{self.name} a unit."
             )
         return logged or self.quantity.unit
+
+    def _in_own_unit(self, column: str, unit: str, values: pd.Series[float]) -> pd.Series[float]:
+        """As everywhere in a site file, a level in per cent is a share of the tank's full volume."""
+        element, quantity = split_name(self.name)
+        tank = self.site.tanks.get(element)
+        if quantity == "level" and unit == "%" and tank and tank.shape:
+            levels = tank.shape.level(values.to_numpy() / 100 * tank.capacity)
+            return pd.Series(levels, values.index).where(values.notna())
+        return values * self._factor(column, unit)
 
     def _factor(self, column: str, unit: str) -> float:
         """What one `unit` is in the series' own. A flow may be a volume per some minutes: m3/15 min."""

@@ -9,6 +9,7 @@ import numpy as np
 
 from nivogram.model.calendar import DAY, HOUR, Calendar
 from nivogram.model.flows import Demand, Flow
+from nivogram.model.peaking import Peaking, peaking
 from nivogram.model.track import Track
 from nivogram.sim.books import Books, say_volume
 from nivogram.sim.plant import Part, Plant
@@ -81,7 +82,7 @@ def report_flow(
         "volume_m3": volume,
         "mean_ls": 1000 * mean,
         "unmet_m3": unmet,
-        **_coefficients(flow, Calendar(books.calendar.start, end)),
+        **_peaking(flow, Calendar(books.calendar.start, end)).summary(),
         "per_capita_l_day": per_head,
     }
     what = f"Demand {name} is not met in full" if section == "demands" else f"Inflow {name} is held back"
@@ -90,23 +91,7 @@ def report_flow(
     )
 
 
-def _coefficients(flow: Track, calendar: Calendar) -> dict[str, float | None]:
-    """kh from the mean day, which needs a whole one, and kd from the whole days, which needs a week."""
-    found: dict[str, float | None] = dict.fromkeys(("kh_max", "kh_min", "kd_max"))
-    if calendar.duration < DAY - HOUR or flow.total(calendar.duration) <= 0:
-        return found
+def _peaking(flow: Track, calendar: Calendar) -> Peaking:
     wall = calendar.clock(range(0, DAY, HOUR))
-    edges = np.append(wall.times, calendar.duration)
-    volumes, spans = np.diff(flow.integral(edges)), np.diff(edges)
-
-    def means(groups: np.typing.NDArray[np.int64], least: float) -> np.typing.NDArray[np.float64]:
-        seconds = np.bincount(groups, spans)
-        return np.bincount(groups, volumes)[seconds >= least] / seconds[seconds >= least]
-
-    hourly = means((wall.time_of_day // HOUR).astype(np.int64), 1.0)
-    daily = means(wall.day - wall.day.min(), DAY - HOUR)
-    if hourly.mean() > 0:
-        found.update(kh_max=float(hourly.max() / hourly.mean()), kh_min=float(hourly.min() / hourly.mean()))
-    if len(daily) >= 7 and daily.mean() > 0:
-        found.update(kd_max=float(daily.max() / daily.mean()))
-    return found
+    edges, hours = np.append(wall.times, calendar.duration), (wall.time_of_day // HOUR).astype(np.int64)
+    return peaking(hours, wall.day - wall.day.min(), np.diff(flow.integral(edges)), np.diff(edges))

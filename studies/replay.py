@@ -2,34 +2,29 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from nivogram.ingest.cleaning import Trace
 from nivogram.ingest.options import LogOptions
+from nivogram.model.calendar import say_duration
 from nivogram.model.errors import InputError, Place, listed
 from nivogram.model.fields import Fault, Reading
+from nivogram.model.peaking import WHOLE_DAY
 from nivogram.model.result import Result
 from nivogram.model.series import QUANTITIES, split_name
-from nivogram.model.signals import Sampled, Signal
 from nivogram.model.site import Site
-from nivogram.model.tanks import Mark
 from nivogram.model.times import parse_datetime
 from nivogram.model.track import Floats, Track
 from nivogram.sim.engine import simulate
-from nivogram.studies.backcalc import fitted, marks
-from nivogram.studies.backcalc.analysis import Analysis, analyse
-from nivogram.studies.backcalc.courses import Course
-from nivogram.studies.backcalc.known import ONE, course_of, running
-from nivogram.studies.backcalc.pumps import units_running
-from nivogram.studies.backcalc.record import LogLike, Record, read_record, since, with_values
+from nivogram.studies.backcalc import marks
+from nivogram.studies.backcalc.analysis import analyse
+from nivogram.studies.backcalc.record import LogLike, Record, read_record
+from nivogram.studies.backcalc.reenactment import analyse_for_replay, site_as_logged
 from nivogram.studies.backcalc.timers import paired_pumps
-from nivogram.studies.backcalc.zones import Leg
 from nivogram.studies.loading import SiteLike, load
 
 _COMPARED = ("level", "fill", "volume", "head", "pressure", "chlorine")
@@ -44,16 +39,13 @@ def replay(
     """
     record = read_record(load(site), logs, options)
     start = 0.0 if fit_until is None else _split(record, fit_until)
-    analysis = _analysed(record)
+    analysis = analyse_for_replay(record)
     learnt = analyse(record.until(start)) if start else analysis
-    site, plan = _as_logged(analysis, learnt, start)
+    site, plan = site_as_logged(analysis, learnt, start)
     unplanned = [name for name in paired_pumps(site) if plan.pop(name, None)] if site.network else []
     measured = _measured(record, start)
     steps = site.calendar.rows(site.step)
-    rows = np.unique(
-        np.concatenate([steps, *(t.times for name, t in measured.items() if _needs_rows(site, name))])
-    )
-    result = simulate(site, plan=plan, rows=rows)
+    result, rows = _run(site, plan, steps, measured)
     fit, details = {}, dict(result.details)
     for name, trace in measured.items():
         if (table := _side_by_side(result, rows, name, trace)) is not None:
@@ -65,19 +57,17 @@ def replay(
         warnings.append(
             f"The network's own controls run {listed(unplanned)}, since they switch a pipe or valve too."
         )
+    seen = min((found.seconds.sum() for found in learnt.estimates), default=np.inf)
+    if start and seen < WHOLE_DAY:
+        warnings.append(
+            f"The typical day rests on only {say_duration(seen)} of the log, so its other hours get "
+            "their mean. Give a later --fit-until."
+        )
     summary = result.summary | {"warnings": warnings, "fit": fit}
     if start:
         summary["fit_until"] = summary["start"]
     series = result.series[np.isin(rows[: len(result.series)], steps)]
     return replace(result, kind="replay", summary=summary, series=series, details=details)
-
-
-def _analysed(record: Record) -> Analysis:
-    """A network keeps its own demands, but the balances of its zones, if it has any, time its switches."""
-    if record.site.network:
-        with suppress(InputError):
-            return replace(analyse(record, by_zone=True), estimates=[])
-    return analyse(record)
 
 
 def _split(record: Record, given: datetime | str) -> float:
@@ -96,71 +86,6 @@ def _split(record: Record, given: datetime | str) -> float:
     return seconds
 
 
-def _as_logged(analysis: Analysis, learnt: Analysis, start: float) -> tuple[Site, dict[str, Track]]:
-    """The site from `start` on, as the log shows it, and the pumps' runs."""
-    site, plan = analysis.record.site, {}
-    site = site.model_copy(
-        update={"hydraulics": site.hydraulics.model_copy(update={"keep_valve_controls": True})}
-    )
-    for name, volume in fitted.first_volumes(analysis, start).items():
-        site = with_values(site, "tanks", name, level=Mark(volume, "volume"))
-    for section in ("demands", "inflows"):
-        for name in getattr(site, section):
-            if f"{name}.flow" in analysis.record.raw:
-                flow = _signal(_course(analysis, section, name).flow, start)
-                site = with_values(site, section, name, flow=flow, start=None, duration=None)
-    for name in site.pumps:
-        if logged := _logged_pump(analysis, name, start):
-            plan[name], site = logged[0], with_values(site, "pumps", name, **logged[1])
-    for found in learnt.estimates:
-        section, day = found.balance.unknown.section, fitted.typical_day(found, site.step)
-        if pump := site.pumps.get(found.name):
-            plan[found.name] = Track.constant(pump.count)
-            site = with_values(
-                site, section, found.name, flow=day.for_one_unit(pump.count).signal(), speed=None
-            )
-        else:
-            site = with_values(site, section, found.name, flow=day.signal(), start=None, duration=None)
-    return site.model_copy(
-        update={"start": site.calendar.moment(start), "duration": site.duration - start}
-    ), plan
-
-
-def _logged_pump(analysis: Analysis, name: str, start: float) -> tuple[Track, dict[str, Any]] | None:
-    """The runs of a pump that the log shows, and those of its values that the log replaces."""
-    record, pump = analysis.record, analysis.record.site.pumps[name]
-    is_metered, has_state = (f"{name}.{quantity}" in record.raw for quantity in ("flow", "running"))
-    if not is_metered and not has_state:
-        return None
-    is_hydraulic = pump.curve is not None or record.site.network is not None
-    course = (
-        _course(analysis, "pumps", name)
-        if is_metered or name in analysis.courses
-        else running(record, name, ONE)
-    )
-    units = units_running(course, pump)
-    if is_metered and has_state:
-        stated = np.ceil(running(record, name, ONE).units.at(course.flow.times)).clip(1)
-        units = Track.of(course.flow.times, stated * (units.at(course.flow.times) > 0))
-    values: dict[str, Any] = {}
-    if not is_hydraulic and (is_metered or name in analysis.rated):
-        each = course.flow * Track.of(units.times, 1 / units.values.clip(1))
-        values = {"flow": _signal(each.positive(), start), "speed": None, "runs": None}
-    elif f"{name}.speed" in record.raw:
-        speed = record.trace(f"{name}.speed")
-        values = {"speed": Sampled(speed.times - start, speed.values)}
-    return since(units, start), values
-
-
-def _course(analysis: Analysis, section: str, name: str) -> Course:
-    return analysis.courses.get(name) or course_of(analysis.record, Leg(section, name, None, None), {})
-
-
-def _signal(track: Track, start: float) -> Signal:
-    track = since(track, start)
-    return Sampled(track.times, track.values)
-
-
 def _measured(record: Record, start: float) -> dict[str, Trace]:
     measured = {}
     for name in record.raw:
@@ -171,23 +96,42 @@ def _measured(record: Record, start: float) -> dict[str, Trace]:
     return measured
 
 
-def _needs_rows(site: Site, series: str) -> bool:
-    """Whether the run must report at each reading. A tank's volume comes as an exact course anyway."""
+def _run(
+    site: Site, plan: dict[str, Track], steps: Floats, measured: dict[str, Trace]
+) -> tuple[Result, Floats]:
+    """A run and the times of its rows, which include the readings that its exact courses cannot give."""
+    others = [trace.times for series, trace in measured.items() if not _is_stored(site, series)]
+    result = simulate(site, plan=plan, rows=(rows := np.unique(np.concatenate([steps, *others]))))
+    if _has_ramps(result):
+        rows = np.unique(np.concatenate([steps, *(trace.times for trace in measured.values())]))
+        result = simulate(site, plan=plan, rows=rows)
+    return result, rows
+
+
+def _is_stored(site: Site, series: str) -> bool:
     element, quantity = split_name(series)
-    return element not in site.tanks or quantity == "chlorine"
+    return element in site.tanks and quantity != "chlorine"
+
+
+def _has_ramps(result: Result) -> bool:
+    """A volume's course is straight between events, which is exact only under flows that hold."""
+    return any(track.slopes.any() for name, track in result.tracks.items() if name.endswith(".flow"))
 
 
 def _side_by_side(result: Result, rows: Floats, series: str, trace: Trace) -> pd.DataFrame | None:
     site, (element, quantity) = result.site, split_name(series)
     assert site is not None
     times = trace.times[trace.times <= site.calendar.seconds(datetime.fromisoformat(result.summary["end"]))]
-    si = QUANTITIES[quantity].si
-    if not len(times) or (_needs_rows(site, series) and series not in result.series):
+    si, is_stored = QUANTITIES[quantity].si, _is_stored(site, series)
+    column = f"{element}.volume" if is_stored else series
+    if not len(times) or column not in result.series:
         return None
-    if _needs_rows(site, series):
-        simulated = np.interp(times, rows[: len(result.series)], result.series[series])
+    if is_stored and not _has_ramps(result):
+        simulated = result.tracks[column].at(times)
     else:
-        tank, simulated = site.tanks[element], result.tracks[f"{element}.volume"].at(times)
+        simulated = np.interp(times, rows[: len(result.series)], result.series[column])
+    if is_stored:
+        tank = site.tanks[element]
         if tank.shape and quantity in ("level", "head"):
             simulated = tank.shape.level(simulated) + (tank.elevation or 0.0) * (quantity == "head")
         simulated = simulated / (tank.capacity if quantity == "fill" else 1.0) / si

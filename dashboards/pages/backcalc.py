@@ -102,7 +102,8 @@ def _answer(flows: Mapping[str, Totals], largest: list[str]) -> str:
         words = f"of {len(flows)} flows, the largest is {largest[0]}, at "
         words += amount(flows[largest[0]]["mean_ls"], "l/s")
     elif len(flows) == 1 and (kh := flows[largest[0]]["kh"]):
-        words += f", and peaks at {number(max(kh), 2)} times that in the hour from {int(np.argmax(kh)):02}:00"
+        peak = flows[largest[0]]["kh_max"]
+        words += f", and peaks at {number(peak, 2)} times that in the hour from {kh.index(peak):02}:00"
     rises = [(name, rise) for name, each in flows.items() for rise in each.get("night_rises", ())]
     if rises:
         name, rise = max(rises, key=lambda pair: pair[1]["date"])
@@ -162,7 +163,7 @@ def _flow_chart(result: Result, name: str) -> TimeChart:
 def _hourly(found: Totals) -> list[Block]:
     if not found["kh"]:
         return []
-    bars = [Bars("kh", found["kh"], found["kh_low"], found["kh_high"])]
+    bars = [Bars("kh", *(np.array(found[key], float) for key in ("kh", "kh_low", "kh_high")))]
     note = "Each hour's flow over the mean. Whiskers hold the true value four times in five."
     blocks: list[Block] = [
         BarChart("Hourly coefficients", "kh", _HOURS, bars, [Limit("mean", 1)], "hour beginning", note)

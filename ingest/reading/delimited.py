@@ -134,7 +134,8 @@ def _grid(data: bytes, separator: str, file: str, form: str, aligned: bool = Fal
         return None
     width = Counter(len(row) for row, _ in head[layout.first :] if any(row)).most_common(1)[0][0]
     check_width(max(width, len(layout.names)), Place(file))
-    if len(data) * width > MAX_CELLS and width * max(map(data.count, (b"\n", b"\r"))) > MAX_CELLS:
+    line_ends = (data.count(end) for end in (b"\n", b"\r") if end in data)
+    if len(data) * width > MAX_CELLS and width * max(line_ends, default=0) > MAX_CELLS:
         raise InputError(f"has more than the limit of {MAX_CELLS:,} cells. Export less.", Place(file))
     above = head[layout.first - 1][1] if layout.first else 0
     start = sum(len(line[0]) for line in islice(_LINE.finditer(data), above))
@@ -142,17 +143,18 @@ def _grid(data: bytes, separator: str, file: str, form: str, aligned: bool = Fal
     # Arrow would keep the quotes of a cell that has a space before them.
     if re.search(rb'[,;|\t] +"', data[start : start + 2**16]):
         body = pa.py_buffer(re.sub(rb'(?<=[,;|\t]) +"', b'"', data[start:]))
-    columns, numbers, ragged = _parse(body, separator, width, Place(file))
+    has_quotes = data.find(b'"', start) >= 0
+    columns, numbers, ragged = _parse(body, separator, width, has_quotes, Place(file))
     names = tuple(f"column {i + 1}" for i in range(width))
     grid = Grid(file, names, ("",) * width, tuple(columns), numbers + above, form, separator, layout.title)
     rows = {number + above: _rows([text], separator, file)[0] for number, text in ragged.items()}
-    if data.find(b'"', start) >= 0:
+    if has_quotes:
         _check_quotes(grid, rows)
     return _named(_with_ragged(grid, rows, layout, aligned, data.endswith((b"\n", b"\r"))), layout)
 
 
 def _parse(
-    body: pa.Buffer, separator: str, width: int, place: Place
+    body: pa.Buffer, separator: str, width: int, has_quotes: bool, place: Place
 ) -> tuple[list[pa.Array], Integers, dict[int, str]]:
     """The columns of the rows that have `width` cells, their numbers, and the text of the other rows."""
     ragged: dict[int, str] = {}
@@ -169,7 +171,7 @@ def _parse(
             pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=2**23),
             pyarrow.csv.ParseOptions(
                 delimiter=separator,
-                newlines_in_values=True,
+                newlines_in_values=has_quotes,
                 ignore_empty_lines=False,
                 invalid_row_handler=keep_apart,
             ),

@@ -80,7 +80,9 @@ def as_text(column: pa.Array) -> pa.Array:
 
 def trimmed(column: pa.Array) -> pa.Array:
     """Text without the spaces round it, and null where nothing is left."""
-    column = pc.utf8_trim_whitespace(column)
+    held = np.frombuffer(column.buffers()[2] or b"", np.int8)
+    if held.min(initial=127) <= ord(" "):  # as signed bytes, all that is not ASCII counts too
+        column = pc.utf8_trim_whitespace(column)
     empty = pc.equal(pc.binary_length(column), 0)
     return pc.if_else(empty, pa.scalar(None, TEXT), column) if pc.any(empty).as_py() else column
 

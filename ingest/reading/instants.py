@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, tzinfo
@@ -23,6 +24,7 @@ MOST_GARBLED = 0.01
 _LONGEST_FOOTER = 30
 _MOST_REMARKS = 100_000
 _YEAR = 365 * DAY
+_PERIOD = re.compile(r"(?<![T:\d])\d\d?:\d\d ?-\d\d?:\d\d$")
 
 
 @dataclass(frozen=True)
@@ -201,9 +203,11 @@ def instants_of(
         )
     local = offset == LOCAL
     stated = pd.unique(offset[~local])
+    if stated.size:
+        _check_periods(grid, line, wall, offset)
     if len(stated) > (4 if line.kind == "dated" else 1) or (np.abs(stated) > 14 * 60).any():
         raise InputError(
-            f"{quoted(grid.names[line.columns[0]])} holds periods, or offsets that no zone has. "
+            f"{quoted(grid.names[line.columns[-1]])} holds periods, or offsets that no zone has. "
             "Give each row one time.",
             grid.place(),
         )
@@ -218,6 +222,21 @@ def instants_of(
         if stated.size:
             notes.append(f"Only some times in {grid.file} state their zone. The others are taken as {zone}.")
     return instants, notes
+
+
+def _check_periods(grid: Grid, line: Timeline, wall: Integers, offset: Integers) -> None:
+    """04:00-05:00 is also a time in New York. But periods are equally long, or follow on."""
+    cell = grid.row(0)[line.columns[-1]]
+    starts, ends = wall[:5000] % DAY // MINUTE, -offset[:5000].astype(np.int64)
+    if not _PERIOD.search(cell) or len(starts) < 2:
+        return
+    is_even = len(np.unique((ends - starts) % (24 * 60))) == 1
+    if is_even or max(np.mean(ends[:-1] == starts[1:]), np.mean(ends[1:] == starts[:-1])) > 0.5:
+        raise InputError(
+            f"{quoted(grid.names[line.columns[-1]])} holds periods, such as {quoted(cell)}, which do not say "
+            "when a level was read. Give each row one time. If those are offsets, write 04:00:00-05:00.",
+            grid.place(0),
+        )
 
 
 def _check_halves(grid: Grid, wall: Integers, series: Integers) -> None:

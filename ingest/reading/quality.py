@@ -21,7 +21,7 @@ _SUFFIX = re.compile(r"[\W_]*(quality|qual|status|flag)\W*$", re.IGNORECASE)
 def is_quality(grid: Grid, i: int, long: bool) -> bool:
     """Whether a column grades others. In a wide table, a `Status` may well be a pump's state."""
     said = words.words_of(re.sub(r" #\d+$", "", grid.names[i]))
-    cells = {words.fold(cell) for cell in sample(grid.columns[i], 100)}
+    cells = set(map(words.fold, set(sample(grid.columns[i], 100))))
     grades = {_first_word(cell) for cell in cells}
     graded = bool(grades) and grades <= words.GOOD | words.BAD
     # A column that says nothing but Bad may be a dead sensor's.

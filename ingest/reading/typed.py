@@ -6,9 +6,11 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import datetime, time, timedelta
 from itertools import zip_longest
+from typing import Any
+from xml.etree.ElementTree import ParseError
 
 import numpy as np
 import pandas as pd
@@ -19,6 +21,7 @@ from nivogram.ingest.reading.delimited import read_delimited
 from nivogram.ingest.reading.grid import TEXT, Grid, trimmed
 from nivogram.ingest.reading.headings import split_heading
 from nivogram.ingest.reading.layout import HEAD_ROWS, distinct, lay_out
+from nivogram.ingest.reading.per_cent import column_number, per_cent_cells
 from nivogram.ingest.reading.words import fold
 from nivogram.model.errors import InputError, Place, suggest
 
@@ -37,13 +40,20 @@ def read_workbook(data: bytes, file: str, sheet: str | None) -> Iterator[Grid]:
             names = [name for name in book.sheet_names if fold(name) == fold(sheet)]
             if not names:
                 raise InputError(f'has no sheet "{sheet}". {suggest(sheet, book.sheet_names)}', Place(file))
-        sheets = {name: book.get_sheet_by_name(name).to_python(skip_empty_area=False) for name in names}
+        sheets = {
+            name: _as_shown(
+                book.get_sheet_by_name(name).to_python(skip_empty_area=False), per_cent_cells(data, name)
+            )
+            for name in names
+        }
     except InputError:
         raise
     except (
         calamine.CalamineError,
         zipfile.BadZipFile,
         zlib.error,
+        ParseError,
+        KeyError,
         ValueError,
         OSError,
         RuntimeError,
@@ -124,7 +134,7 @@ def _check_extent(data: bytes, file: str) -> None:
             xml = archive.read(name) if name.endswith(".xml") and "worksheets/" in name else b""
             rows = columns = 0
             for cell in re.finditer(rb'<c r="([A-Z]{1,3})(\d{1,9})"[^>/]*>', xml):
-                rows, columns = max(rows, int(cell[2])), max(columns, _column_number(cell[1]))
+                rows, columns = max(rows, int(cell[2])), max(columns, column_number(cell[1]))
             if rows * columns > MAX_SHEET_CELLS:
                 raise InputError(
                     f"has a sheet of {rows:,} rows by {columns:,} columns, over the limit of "
@@ -133,11 +143,12 @@ def _check_extent(data: bytes, file: str) -> None:
                 )
 
 
-def _column_number(letters: bytes) -> int:
-    number = 0
-    for letter in letters:
-        number = 26 * number + letter - 64
-    return number
+def _as_shown(rows: list[list[Any]], per_cent: Iterable[tuple[int, int]]) -> list[list[Any]]:
+    """The rows with 0.45 as 45%, where that is what the sheet shows."""
+    for row, column in per_cent:
+        if row < len(rows) and column < len(rows[row]) and type(share := rows[row][column]) in (int, float):
+            rows[row][column] = f"{_text(round(100.0 * share, 12))}%"
+    return rows
 
 
 def _sheet(rows: Sequence[Sequence[object]], file: str) -> Grid | None:

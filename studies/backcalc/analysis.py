@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from nivogram.ingest.cleaning import Indices
 from nivogram.model import progress
 from nivogram.model.calendar import DAY, HOUR
 from nivogram.model.errors import InputError
@@ -17,7 +18,7 @@ from nivogram.studies.backcalc.known import course_of
 from nivogram.studies.backcalc.ledger import Ledger, ledger_of
 from nivogram.studies.backcalc.rating import Rating, rating_of
 from nivogram.studies.backcalc.record import Record
-from nivogram.studies.backcalc.zones import Balance, Leg, balances, is_unknown
+from nivogram.studies.backcalc.zones import Balance, Leg, balances, checks, is_unknown
 
 MAX_ROWS = 10_000_000
 
@@ -55,6 +56,34 @@ def analyse(record: Record, *, by_zone: bool = False) -> Analysis:
     return analysis
 
 
+def with_all_switches_timed(analysis: Analysis) -> Analysis:
+    """Where no flow is unknown, the levels still tell when between two readings each pump switched."""
+    record, timed = analysis.record, dict[str, Course]()
+    for balance in checks(record, [found.balance for found in analysis.estimates]):
+        stated = analysis.stated
+        stated.update(
+            {leg.name: course_of(record, leg, {}) for leg in balance.known if leg.name not in stated}
+        )
+        ledger = _with_samplings(analysis, balance)
+        own = {leg.name: stated[leg.name] for leg in balance.known}
+        timed = own | _timed(ledger, *_evened(ledger), own) | timed
+    return replace(analysis, courses=timed | analysis.courses)
+
+
+def _evened(ledger: Ledger) -> tuple[Indices, Floats]:
+    """The intervals with a switch, and the volumes that make them leave over what the quiet ones do.
+
+    That remainder is a fault of the model, which a switch must not hide. Its scatter is the levels' noise.
+    """
+    spans, left, variance = np.diff(ledger.times), np.diff(ledger.passed), ledger.variance
+    quiet, switched = variance == 0, np.flatnonzero((variance > 0) & (variance < np.inf))
+    if not quiet.any():
+        return switched, -left[switched]
+    excess = left - spans * left[quiet].sum() / spans[quiet].sum()
+    trust = variance[switched] / (variance[switched] + np.mean(excess[quiet] ** 2))
+    return switched, -trust * excess[switched]
+
+
 def _is_by_curve(record: Record, name: str) -> bool:
     pump = record.site.pumps.get(name)
     return bool(pump and pump.curve) and f"{name}.flow" not in record.raw
@@ -63,7 +92,7 @@ def _is_by_curve(record: Record, name: str) -> bool:
 def _solved(
     record: Record, found: list[Balance], rated: dict[str, Rating], flows: dict[str, Track]
 ) -> Analysis:
-    calendar = record.site.calendar
+    calendar = record.calendar
     analysis = Analysis(record, step_edges(calendar, record.site.step), rated=rated)
     edges = np.union1d(analysis.rows.clip(0).round(6), calendar.clock(range(0, DAY, HOUR)).times.round(6))
     edges = np.append(edges[edges < calendar.duration - 1e-3], calendar.duration)
@@ -83,7 +112,8 @@ def _solved(
             record.take_out(balance.tanks[0], spikes)
             flow = estimate(record, balance, courses, ledger_of(record, balance, courses), edges)
         analysis.estimates.append(flow)
-        timed = _timed(flow, courses) | timed
+        corrections = flow.blocks.corrections(flow.weighed.flows, flow.ledger.times)
+        timed = _timed(flow.ledger, *corrections, courses) | timed
     analysis.courses.update(courses | timed)
     return analysis
 
@@ -106,10 +136,11 @@ def _with_samplings(analysis: Analysis, balance: Balance) -> Ledger:
     return ledger
 
 
-def _timed(found: Estimate, courses: dict[str, Course]) -> dict[str, Course]:
-    """The known flows, with their guessed switches moved to where the estimate puts them."""
-    timed, ledger = {}, found.ledger
-    intervals, added = found.blocks.corrections(found.weighed.flows, ledger.times)
+def _timed(
+    ledger: Ledger, intervals: Indices, added: Floats, courses: dict[str, Course]
+) -> dict[str, Course]:
+    """The known flows, with their guessed switches moved so that those intervals gain those volumes."""
+    timed = {}
     for guesses in ledger.guesses if len(intervals) else ():
         changes, at = courses[guesses.name].changes, guesses.intervals
         assert changes is not None

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from nivogram.model.calendar import DAY, HOUR
+from nivogram.model.peaking import Peaking, peaking
 from nivogram.model.track import Floats
 from nivogram.studies.backcalc.estimate import Estimate
 
-_WEEK = 7
 _FEWEST_DAYS_A_MONTH = 14
 
 
@@ -18,41 +18,36 @@ _FEWEST_DAYS_A_MONTH = 14
 class Coefficients:
     """Flows over the mean of their own kind. Each is None where the log is too short for it."""
 
-    #: kh: the 24 hours of the mean day, and their standard errors.
-    hourly: Floats | None
-    errors: Floats | None
-    #: The same for Monday to Friday and for the weekend, both over the mean of all days.
-    weekday: Floats | None
-    weekend: Floats | None
-    #: kd: each local day of the log, with NaN for one that is not whole.
-    daily: Floats | None
-    by_weekday: Floats | None
+    peaking: Peaking
+    #: The standard errors of kh.
+    errors: Floats | None = None
+    #: kh for Monday to Friday and for the weekend, both over the mean of all days.
+    weekday: Floats | None = None
+    weekend: Floats | None = None
+    by_weekday: Floats | None = None
     #: km: from January, with NaN for a month that is not logged.
-    monthly: Floats | None
+    monthly: Floats | None = None
 
 
 def coefficients(found: Estimate) -> Coefficients:
     cells = found.cells
     hours, weekday = cells.slots(HOUR), cells.weekdays
-    mean_day = found.means(hours, 24)
-    mean = float(np.mean(mean_day))  # NaN unless every hour is logged
-    if found.seconds.sum() < DAY - HOUR or not found.mean > 0:
-        return Coefficients(*[None] * 7)
-    daily = found.means(cells.days, cells.days.max() + 1, least=DAY - HOUR)
-    is_a_week = np.count_nonzero(~np.isnan(daily)) >= _WEEK and np.nanmean(daily) > 0
-    is_hourly = mean > 0 and np.median(found.blocks.spans) <= 4 * HOUR
-    by_kind = found.means(hours + 24 * (weekday >= 5), 48).reshape(2, 24) / mean if is_hourly else None
-    has_kinds = by_kind is not None and not np.isnan(by_kind).any()
+    peaks = peaking(hours, cells.days, found.volumes, found.seconds)
+    if np.median(found.blocks.spans) > 4 * HOUR:  # such readings say nothing of the hours
+        peaks = replace(peaks, mean_day=None)
     monthly = found.means(cells.wall.month, 12, least=_FEWEST_DAYS_A_MONTH * DAY)
-    return Coefficients(
-        hourly=mean_day / mean if is_hourly else None,
-        errors=_errors(found) / mean if is_hourly else None,
-        weekday=by_kind[0] if by_kind is not None and has_kinds else None,
-        weekend=by_kind[1] if by_kind is not None and has_kinds else None,
-        daily=daily / np.nanmean(daily) if is_a_week else None,
-        by_weekday=found.means(weekday, _WEEK) / found.mean if is_a_week else None,
-        monthly=monthly / np.nanmean(monthly) if np.count_nonzero(~np.isnan(monthly)) > 1 else None,
+    has_months = np.count_nonzero(~np.isnan(monthly)) > 1 and found.mean > 0
+    made = Coefficients(
+        peaks,
+        by_weekday=None if peaks.daily is None else found.means(weekday, 7) / found.mean,
+        monthly=monthly / np.nanmean(monthly) if has_months else None,
     )
+    if peaks.mean_day is None:
+        return made
+    mean = np.nanmean(peaks.mean_day)
+    by_kind = found.means(hours + 24 * (weekday >= 5), 48).reshape(2, 24) / mean
+    kinds = (None, None) if np.isnan(by_kind).any() else by_kind
+    return replace(made, errors=_errors(found) / mean, weekday=kinds[0], weekend=kinds[1])
 
 
 def by_day_and_hour(found: Estimate) -> Floats:

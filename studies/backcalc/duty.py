@@ -68,14 +68,12 @@ def _drivers(record: Record, times: Floats, found: Mapping[str, Track]) -> Itera
             trace = record.trace(f"{name}.head")
             yield np.interp(times, trace.times, trace.values), _setter("sources", name, "head", Constant)
         elif source.head:
-            yield record.as_planned(source.head.track).at(times), _setter("sources", name, "head", Constant)
+            yield source.head.track(site.calendar).at(times), _setter("sources", name, "head", Constant)
     for section in ("demands", "inflows"):
         for name, element in getattr(site, section).items():
             if element.at not in site.tanks:
                 is_open = isinstance(element.flow, Unknown)
-                flow = (
-                    found.get(name, Track.constant(0.0)) if is_open else record.as_planned(element.flow.track)
-                )
+                flow = found.get(name, Track.constant(0.0)) if is_open else element.track(site.calendar)
                 yield flow.at(times), _setter(section, name, "flow", Constant)
 
 

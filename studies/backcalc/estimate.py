@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from nivogram.ingest.cleaning import Indices, some
 from nivogram.model.calendar import DAY, HOUR, Calendar
+from nivogram.model.peaking import mean_flows
 from nivogram.model.track import INSTANT, Floats, Track
 from nivogram.studies.backcalc.blocks import Blocks, blocks_of
 from nivogram.studies.backcalc.courses import Course, Flags
@@ -65,8 +66,7 @@ class Estimate:
 
     def means(self, groups: NDArray[np.integer], count: int, least: Floats | float = INSTANT) -> Floats:
         """The mean flow in each group of cells, or NaN if it is known for fewer seconds than `least`."""
-        seconds = np.bincount(groups, self.seconds, count)
-        return np.bincount(groups, self.volumes, count) / np.where(seconds >= least, seconds, np.nan)
+        return mean_flows(groups, count, self.volumes, self.seconds, least)
 
     def errors(self, groups: NDArray[np.integer], count: int) -> Floats:
         """The standard deviation of the error of those means."""
@@ -118,7 +118,7 @@ def estimate(
     rounding, stated = _gauge_noise(record, balance)
     blocks = blocks_of(ledger, edges, step, stated)
     spans, is_late = blocks.spans, blocks.basis > Basis.SWITCH
-    cells = Cells.between(np.union1d(edges, blocks.knots), site.calendar)
+    cells = Cells.between(np.union1d(edges, blocks.knots), record.calendar)
     block = np.searchsorted(blocks.knots, cells.edges[:-1], "right") - 1
     sound = _sound(blocks)
     seen, trust = blocks.flows, sound.astype(float)

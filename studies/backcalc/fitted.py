@@ -85,15 +85,9 @@ def site_file(analysis: Analysis, setpoints: dict[str, dict[str, Any] | None]) -
     site = analysis.record.site
     origin = Path(site.origin.document.file)
     data: dict[str, Any] = {"extends": origin.resolve().as_posix()}
-    data |= {"start": site.calendar.start.isoformat(" ", "seconds"), "duration": _duration(site.duration)}
-    for name, volume in first_volumes(analysis).items():
-        tank = site.tanks[name]
-        level = (
-            f"{_down(100 * volume / tank.capacity)} %"
-            if tank.shape is None
-            else f"{_down(tank.shape.level(volume))} m"
-        )
-        _put(data, "tanks", name, level=level)
+    # With another start, the site's own lists of values and elapsed times would fall on other dates.
+    if analysis.record.planned.start == site.calendar.start:
+        data |= _beginning(analysis)
     for found in analysis.estimates:
         section = found.balance.unknown.section
         day = typical_day(found, site.step)
@@ -116,6 +110,17 @@ def site_file(analysis: Analysis, setpoints: dict[str, dict[str, Any] | None]) -
                     flow=_signal(data, name, _mean_day(analysis, analysis.courses[name].flow)),
                 )
     return _HEAD + "".join(_lines(data))
+
+
+def _beginning(analysis: Analysis) -> dict[str, Any]:
+    """The log's period and its first levels."""
+    site = analysis.record.site
+    data = {"start": site.calendar.start.isoformat(" ", "seconds"), "duration": _duration(site.duration)}
+    for name, volume in first_volumes(analysis).items():
+        tank = site.tanks[name]
+        fill = f"{_down(100 * volume / tank.capacity)} %"
+        _put(data, "tanks", name, level=f"{_down(tank.shape.level(volume))} m" if tank.shape else fill)
+    return data
 
 
 def _lines(data: dict[str, Any], indent: str = "") -> Iterator[str]:

@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 
 from nivogram.ingest.cleaning import Trace, some
-from nivogram.model.calendar import Calendar
 from nivogram.model.controls import timetable
 from nivogram.model.flows import Flow
 from nivogram.model.signals import Unknown
@@ -31,13 +30,13 @@ def course_of(record: Record, leg: Leg, found: dict[str, Track]) -> Course:
     if leg.section == "pumps":
         return _pumping(record, leg.name, found)
     element: Flow = getattr(record.site, leg.section)[leg.name]
-    return Course(record.as_planned(lambda days: element.within_its_time(element.flow.track(days), days)))
+    return Course(element.track(record.site.calendar))
 
 
 def _timetable(record: Record, leg: Leg) -> Track | None:
     site = record.site
     if leg.section == "pumps" and site.pumps[leg.name].runs is not None:
-        return record.as_planned(lambda calendar: _allowed(record, leg.name, calendar))
+        return _allowed(record, leg.name)
     if site.network and leg.name in site.network.links:
         from nivogram.studies.backcalc.timers import daily_timer
 
@@ -46,18 +45,15 @@ def _timetable(record: Record, leg: Leg) -> Track | None:
 
 
 def _pumping(record: Record, name: str, found: dict[str, Track]) -> Course:
-    pump = record.site.pumps[name]
+    pump, calendar = record.site.pumps[name], record.site.calendar
     if f"{name}.speed" in record.raw:
         speed = _logged(record, f"{name}.speed", ONE, "mean_after").units
     else:
-        speed = record.as_planned(lambda calendar: speed_track(pump, calendar))
+        speed = speed_track(pump, calendar)
     if pump.curve is None:
         flow = pump.flow
-        return running(
-            record,
-            name,
-            speed if flow is None or isinstance(flow, Unknown) else record.as_planned(flow.track) * speed,
-        )
+        each = speed if flow is None or isinstance(flow, Unknown) else flow.track(calendar) * speed
+        return running(record, name, each)
     rough = running(record, name, Track.constant(float(np.median(pump.curve.flow))))
     return replace(rough, each=curve_flow(record, name, rough, speed, found))
 
@@ -65,7 +61,7 @@ def _pumping(record: Record, name: str, found: dict[str, Track]) -> Course:
 def running(record: Record, name: str, each: Track) -> Course:
     """A pump whose running units each deliver `each`."""
     pump, site = record.site.pumps[name], record.site
-    allowed = record.as_planned(lambda calendar: _allowed(record, name, calendar))
+    allowed = _allowed(record, name)
     if f"{name}.running" in record.raw:
         course = _logged(record, f"{name}.running", each)
         return _on_time(course, allowed) if pump.runs is not None else course
@@ -96,9 +92,9 @@ def _other_pumping(record: Record, name: str) -> Track:
     return Track.sum(flows)
 
 
-def _allowed(record: Record, name: str, calendar: Calendar) -> Track:
+def _allowed(record: Record, name: str) -> Track:
     """How many units the timetable asks for, as far as outages let them run."""
-    pump = record.site.pumps[name]
+    pump, calendar = record.site.pumps[name], record.site.calendar
     asked = Track.constant(pump.count) if pump.runs is None else timetable(pump.runs, pump.count, calendar)[0]
     for outage in record.site.outages:
         if outage.pumps is None or name in outage.pumps:

@@ -10,12 +10,16 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from nivogram.ingest.cleaning import Indices, Suspect, Trace, runs, some
+from nivogram.ingest.cleaning import SHORTEST_GAP, Indices, Suspect, Trace, runs, some
+from nivogram.model.calendar import HOUR
 from nivogram.model.errors import InputError
 from nivogram.model.track import Floats
 from nivogram.studies.backcalc.courses import Course
 from nivogram.studies.backcalc.record import Record
 from nivogram.studies.backcalc.zones import Balance
+
+#: No unmetered flow is believed that would fill or empty a tank in less time, for one interval only.
+_FASTEST_TURNOVER = 2 * HOUR
 
 
 class Basis(IntEnum):
@@ -65,7 +69,9 @@ def ledger_of(record: Record, balance: Balance, courses: Mapping[str, Course]) -
     end = record.site.duration
     stores = [record.stored(tank) for tank in balance.tanks]
     times = _readings(record, balance, courses, stores)
-    blind = list(_blind_spells(record, balance, courses, stores))
+    suspects = list(_suspects(record, balance, courses))
+    blind = [(suspect.start, suspect.stop, Basis.FAULT) for suspect in suspects if suspect.why == "jump"]
+    blind += _blind_spells(record, balance, courses, stores)
     guessed = {leg.name: _guessed(courses[leg.name]) for leg in balance.known}
     hidden = [(starts, stops) for _, starts, stops in guessed.values()]
     hidden += [(np.array([start]), np.array([stop])) for start, stop, _ in blind]
@@ -84,10 +90,9 @@ def ledger_of(record: Record, balance: Balance, courses: Mapping[str, Course]) -
     size = len(times) - 1
     variance, slack, basis = np.zeros(size), np.zeros(size), np.zeros(size, dtype=np.int8)
     logged = [trace for leg in balance.known if (trace := courses[leg.name].readings)]
-    for tank in balance.tanks:
-        for suspect in record.cleaned[record.gauge(tank) or ""].suspects:
-            at = _interval(times, (suspect.start + suspect.stop) / 2)
-            basis[at] = np.maximum(basis[at], _basis_of(suspect, logged))
+    for suspect in suspects:
+        at = _interval(times, (suspect.start + suspect.stop) / 2)
+        basis[at] = np.maximum(basis[at], _basis_of(suspect, logged))
     guesses = []
     for name, (chosen, starts, stops) in guessed.items():
         if (changes := courses[name].changes) is None:
@@ -112,6 +117,30 @@ def ledger_of(record: Record, balance: Balance, courses: Mapping[str, Course]) -
             more[at] = np.inf
     passed -= passed[0]
     return Ledger(times, stored, passed, variance, less, more, basis, tuple(guesses))
+
+
+def _suspects(record: Record, balance: Balance, courses: Mapping[str, Course]) -> Iterator[Suspect]:
+    """What is wrong with the levels, but for the jumps that water may have made."""
+    for tank in balance.tanks:
+        for suspect in record.cleaned[record.gauge(tank) or ""].suspects:
+            if suspect.why != "jump" or not _may_be_water(record, balance, courses, tank, suspect):
+                yield suspect
+
+
+def _may_be_water(
+    record: Record, balance: Balance, courses: Mapping[str, Course], tank: str, jump: Suspect
+) -> bool:
+    """A known flow may explain a jump. And between readings far apart, so may a fire or an inrush."""
+    ends, stored, span = np.array([jump.start, jump.stop]), record.stored(tank), jump.stop - jump.start
+    gain = float(np.diff(np.interp(ends, stored.times, stored.values))[0])
+    known = sum(
+        np.diff(courses[leg.name].passed(ends))[0] * leg.into(balance.places) for leg in balance.known
+    )
+    volume = balance.sign * (known - gain)
+    is_possible = (
+        span > SHORTEST_GAP and 0 < volume / span < record.site.tanks[tank].capacity / _FASTEST_TURNOVER
+    )
+    return bool(is_possible or abs(volume) < abs(gain) / 4)
 
 
 def _basis_of(suspect: Suspect, logged: list[Trace]) -> Basis:
@@ -177,9 +206,6 @@ def _blind_spells(
     """The times in which a tank's level does not tell what went in and out."""
     for name, stored in zip(balance.tanks, stores, strict=True):
         tank = record.site.tanks[name]
-        for suspect in record.cleaned[record.gauge(name) or ""].suspects:
-            if suspect.why == "jump":
-                yield suspect.start, suspect.stop, Basis.FAULT
         unmetered = [leg.into(balance.places) for leg in balance.known if not courses[leg.name].is_metered]
         is_throttled = tank.inlet_valve or record.site.network is not None
         if f"{name}.overflow" not in record.raw and not (is_throttled and max(unmetered, default=0) <= 0):

@@ -75,6 +75,7 @@ def warnings_of(analysis: Analysis) -> Iterator[str]:
     for found in analysis.estimates:
         yield from _unmeasured(analysis, found)
         yield from _too_seldom(analysis, found)
+        yield from _kept_jumps(analysis, found)
     for name, course in analysis.courses.items():
         if course.source == "level control":
             yield f"The runs of {name} are not logged. They are inferred from the level that controls it."
@@ -99,6 +100,18 @@ def _unmeasured(analysis: Analysis, found: Estimate) -> Iterator[str]:
         if mark == "missing":
             what += f" Gaps of over {longest} are left out of totals and coefficients."
         yield what
+
+
+def _kept_jumps(analysis: Analysis, found: Estimate) -> Iterator[str]:
+    record = analysis.record
+    for series in (record.gauge(tank) or "" for tank in found.balance.tanks):
+        starts = np.array([one.start for one in record.cleaned[series].suspects if one.why == "jump"])
+        cells = np.searchsorted(found.cells.edges[:-1], starts, "right") - 1
+        if len(kept := starts[found.basis[cells] <= Basis.SWITCH]):
+            yield (
+                f"The jump of {series} at {record.site.calendar.say(kept[0])} is counted as water, as in a "
+                f"fire or an inrush. If the gauge was reset then, {found.name} is wrong for that interval."
+            )
 
 
 def _too_seldom(analysis: Analysis, found: Estimate) -> Iterator[str]:

@@ -114,12 +114,10 @@ def _unknown_flow(sheet: _Sheet, found: Estimate) -> None:
 
 def _coefficients(found: Estimate) -> dict[str, Any]:
     of = coefficients(found)
-    kh = of.hourly
+    kh = of.peaking.hourly
     half = 0.0 if of.errors is None else BAND * of.errors
     return {
-        "kh_max": None if kh is None else float(kh.max()),
-        "kh_min": None if kh is None else float(kh.min()),
-        "kd_max": None if of.daily is None else float(np.nanmax(of.daily)),
+        **of.peaking.summary(),
         "km_max": None if of.monthly is None else float(np.nanmax(of.monthly)),
         "kh": _listed(kh),
         "kh_low": None if kh is None else _listed(kh - half),
@@ -131,8 +129,8 @@ def _coefficients(found: Estimate) -> dict[str, Any]:
     }
 
 
-def _listed(values: Floats | None) -> list[float] | None:
-    return None if values is None else [float(value) for value in values]
+def _listed(values: Floats | None) -> list[float | None] | None:
+    return None if values is None else [None if np.isnan(value) else float(value) for value in values]
 
 
 def _named(names: Any, values: Floats | None) -> dict[str, float] | None:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from os import PathLike
 from pathlib import Path
 
@@ -11,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from nivogram.ingest.cleaning import Cleaned, Kind, Suspect, Trace, clean, some
-from nivogram.ingest.log import Log, read_log
+from nivogram.ingest.log import Log, read_site_log
 from nivogram.ingest.options import LogOptions
 from nivogram.ingest.tagging import measurements
 from nivogram.model import units
@@ -19,8 +20,10 @@ from nivogram.model.calendar import Calendar
 from nivogram.model.errors import InputError, Place
 from nivogram.model.series import QUANTITIES, split_name
 from nivogram.model.site import Site
-from nivogram.model.track import Floats, Track
+from nivogram.model.track import Floats
 from nivogram.studies.backcalc.courses import Sampling
+from nivogram.studies.backcalc.dating import dated
+from nivogram.studies.backcalc.dating import since as since
 
 LogLike = str | PathLike[str] | pd.DataFrame
 
@@ -33,7 +36,7 @@ class Record:
     """Times are seconds from the log's first sample, which is also the start of `site`."""
 
     site: Site
-    #: The site's own calendar, from which its lists of values and its outages count.
+    #: The calendar from whose start the site's lists of values and its elapsed times count.
     planned: Calendar
     raw: Mapping[str, Trace]
     place: Place
@@ -44,6 +47,11 @@ class Record:
     #: The series that have been asked for so far.
     cleaned: dict[str, Cleaned] = field(default_factory=dict)
     _stored: dict[str, Trace] = field(default_factory=dict)
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        """The site's, kept because it remembers where the clock changes."""
+        return self.site.calendar
 
     def trace(self, series: str) -> Trace:
         """The believable readings of a series."""
@@ -75,10 +83,6 @@ class Record:
             raise self.site.error(f"needs an elevation, to read a level from {series}.", "tanks", name)
         return tank.shape.volume(readings - (tank.elevation or 0.0) if quantity == "head" else readings)
 
-    def as_planned(self, make: Callable[[Calendar], Track]) -> Track:
-        """Something that the site file states, over the time of the log."""
-        return since(make(self.planned), self.planned.seconds(self.site.calendar.start))
-
     def take_out(self, tank: str, times: Floats) -> None:
         """Count those readings of a tank's gauge as spikes."""
         series = self.gauge(tank) or ""
@@ -94,12 +98,19 @@ class Record:
             self, site=self.site.model_copy(update={"duration": end}), raw=raw, cleaned={}, _stored={}
         )
 
+    def for_site(self, site: Site) -> Record:
+        """The same readings for another version of the site, whose tanks may have other sizes."""
+        period = {"start": self.site.start, "duration": self.site.duration}
+        return replace(self, site=dated(site, self.planned).model_copy(update=period), _stored={})
+
     def _cleaned(self, series: str) -> Cleaned:
         trace, (element, quantity) = self.raw[series], split_name(series)
         if not len(trace.times):
             raise InputError(f"{series} has no readings in the period.", self.place)
         is_gauge = element in self.site.tanks and quantity in GAUGES
         kind: Kind = "level" if is_gauge else "flow" if quantity == "flow" else "state"
+        if is_gauge:
+            self._check_per_cent(series)
         low, high = self._limits(series) if is_gauge or element in self.site.pumps else (-np.inf, np.inf)
         cleaned = clean(
             trace, kind if self.site.backcalc.clean else "state", (low, high), self.scales[series]
@@ -111,6 +122,17 @@ class Record:
         if kept < (2 if is_gauge else 1):
             raise InputError(f"{series} has too few usable readings. A flow needs two levels.", self.place)
         return cleaned
+
+    def _check_per_cent(self, series: str) -> None:
+        """Loggers and spreadsheets often hold 45 % as 0.45, which would give a hundredth of each change."""
+        tag, shares = self.site.tags.get(series), some(self.raw[series].values)
+        is_per_cent = split_name(series)[1] == "fill" and not (tag and tag.scale is not None)
+        if is_per_cent and 0 < np.quantile(shares, 0.95) <= 0.012 and np.ptp(shares):
+            raise InputError(
+                f"{series} hardly rises above 1 %, so it seems to be logged as a fraction. "
+                "Give its tag scale: 100, or scale: 1 if the tank really is that low.",
+                self.place,
+            )
 
     def _limits(self, series: str) -> tuple[float, float]:
         """What a sound sensor may read, with room for a wrong zero or a wrong overflow level."""
@@ -145,16 +167,6 @@ class Record:
         )
 
 
-def since(track: Track, start: float) -> Track:
-    """A track from that time on, which becomes its zero."""
-    later = track.times > start
-    times, slopes = (
-        np.append(start, track.times[later]),
-        np.append(track.slopes[~later][-1], track.slopes[later]),
-    )
-    return Track.of(times - start, track.at(times), slopes)
-
-
 def with_values(site: Site, section: str, name: str, **values: object) -> Site:
     """The site with other values for one element, given as the model holds them."""
     elements = getattr(site, section)
@@ -170,7 +182,7 @@ def read_record(site: Site, logs: Sequence[LogLike], options: LogOptions | None 
     if tables and paths:
         raise InputError("the logs are both files and DataFrames. Give only one of the two kinds.")
     source = paths or (tables[0] if len(tables) == 1 else pd.concat(tables))
-    log = read_log(source, site.timezone, options=options, start=site.start and site.calendar.start)
+    log = read_site_log(site, source, options)
     found = measurements(site, log)
     gauges = [found[name] for tank in site.tanks for kind in GAUGES if (name := f"{tank}.{kind}") in found]
     if not found:
@@ -185,13 +197,19 @@ def read_record(site: Site, logs: Sequence[LogLike], options: LogOptions | None 
     logged = site.model_copy(
         update={"start": first.to_pydatetime(), "duration": (last - first).total_seconds()}
     )
-    planned = logged.calendar
-    if site.start and (lead := site.calendar.seconds(planned.start)) > 0:
-        planned = Calendar(site.calendar.start, lead + planned.duration)
+    planned = _planned(site, logged.calendar)
     notes = (*log.notes, *(note for series in found.values() for note in series.attrs["notes"]))
     samplings = {name: series.attrs["sampling"] for name, series in found.items()}
     scales = {name: _scale(site, log, name) for name in found}
-    return Record(logged, planned, _traces(found, first), log.place, notes, samplings, scales)
+    return Record(dated(logged, planned), planned, _traces(found, first), log.place, notes, samplings, scales)
+
+
+def _planned(site: Site, logged: Calendar) -> Calendar:
+    """A site's own start holds, unless nothing counts from it or the log is over by then."""
+    end = site.calendar.seconds(logged.start) + logged.duration
+    if site.start is None or end <= 0 or dated(site, site.calendar) is site:
+        return logged
+    return Calendar(site.calendar.start, end)
 
 
 def _scale(site: Site, log: Log, series: str) -> float:

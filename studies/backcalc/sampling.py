@@ -40,6 +40,12 @@ def detect(course: Course, weight: float, ledger: Ledger) -> Sampling:
     def roughness(sampling: Sampling, where: np.ndarray) -> float:
         return float(np.mean((bends + (1 - 2 * TAKEOVER[sampling]) * effects)[where] ** 2))
 
+    def usual_bend(sampling: Sampling) -> float:
+        return float(np.median(np.abs(bends + (1 - 2 * TAKEOVER[sampling]) * effects)[telling]))
+
+    # The unknown flow's own steps may outweigh all else, and yet leave it straight in between.
+    if telling.sum() >= 6 and usual_bend(best := min(readings, key=usual_bend)) < usual_bend("snapshot") / 50:
+        return best
     best = min(readings, key=lambda sampling: roughness(sampling, telling))
     left, was = roughness(best, telling), roughness("snapshot", telling)
     is_quiet = not telling.all() and left < 6 * roughness(best, ~telling)

@@ -79,6 +79,27 @@ def balances(record: Record, rated: Collection[str] = (), *, by_zone: bool = Fal
     return found
 
 
+def checks(record: Record, taken: Iterable[Balance]) -> Iterator[Balance]:
+    """A balance for each zone that has logged pumps and no unknown flow, which should leave nothing over."""
+    site, zone_of = record.site, _zones(record)
+    legs, solved = list(_legs(record)), {place for balance in taken for place in balance.places}
+    for zone in dict.fromkeys(zone_of[tank] for tank in site.tanks if tank in zone_of.keys() - solved):
+        places = frozenset(place for place, own in zone_of.items() if place and own == zone)
+        known = tuple(leg for leg in legs if leg.into(places))
+        pumps = [leg.name for leg in known if leg.section == "pumps"]
+        is_logged = any(f"{name}.{kind}" in record.raw for name in pumps for kind in ("flow", "running"))
+        is_known = all(_needs_no_run(record, name) for name in pumps)
+        if is_logged and is_known and not any(is_unknown(record, leg) for leg in known):
+            tanks = tuple(tank for tank in site.tanks if tank in places)
+            yield Balance(Leg("inflows", f"the balance of {zone}", None, zone), places, tanks, known)
+
+
+def _needs_no_run(record: Record, name: str) -> bool:
+    pump = record.site.pumps[name]
+    is_followed = f"{name}.running" in record.raw or not (pump.control or pump.overrides)
+    return f"{name}.flow" in record.raw or (is_followed and pump.curve is None)
+
+
 def is_unknown(record: Record, leg: Leg) -> bool:
     if f"{leg.name}.flow" in record.raw or leg.section not in ("pumps", "demands", "inflows"):
         return False

@@ -22,9 +22,9 @@ from nivogram.model.track import Floats, Track
 from nivogram.sim.engine import simulate
 from nivogram.studies.backcalc.analysis import Analysis
 from nivogram.studies.backcalc.record import GAUGES, Record, with_values
+from nivogram.studies.backcalc.reenactment import analyse_for_replay, site_as_logged
 from nivogram.studies.calibrate import steps
 from nivogram.studies.calibrate.guesses import Guess, as_written, filled_in
-from nivogram.studies.replay import _analysed, _as_logged
 
 #: Of a longer series, evenly spread readings are taken.
 MOST_READINGS = 5000
@@ -92,19 +92,14 @@ class Trials:
         )
 
     def _site(self, coordinates: Sequence[float]) -> tuple[Site, dict[str, Track], Analysis]:
-        document, period = self._origin.document, self.record.site
+        document = self._origin.document
         data = filled_in(document.data, as_written(self._guesses, coordinates))
         trial = read_site(Document(data, document.file, document.places), self._origin.files)
-        kept = {
-            "start": period.start,
-            "duration": period.duration,
-            "record": (*trial.record, *self._elements),
-        }
-        trial = trial.model_copy(update=kept)
-        analysis = _analysed(replace(self.record, site=trial, _stored={}))  # volumes depend on a tank's area
-        site, plan = _as_logged(analysis, analysis, 0.0)
+        record = self.record.for_site(trial.model_copy(update={"record": (*trial.record, *self._elements)}))
+        analysis = analyse_for_replay(record)
+        site, plan = site_as_logged(analysis, analysis, 0.0)
         for section, name, key in self._guessed:  # the log must not replace what is being fitted
-            if isinstance(elements := getattr(trial, str(section)), dict) and key in (
+            if isinstance(elements := getattr(record.site, str(section)), dict) and key in (
                 "flow",
                 "level",
                 "speed",

@@ -4,6 +4,7 @@ import io
 import lzma
 import zipfile
 from datetime import date, time, timedelta
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -80,6 +81,23 @@ def test_a_sheets_own_dates_and_clock_times_are_joined():
     assert list(log.column("H").items()) == list(
         zip(utc("2026-06-01 23:00", "2026-06-02"), (1.234, 2.5), strict=True)
     )
+
+
+def test_an_old_xls_workbook_reads_like_a_new_one():
+    assert_is_the_frame(read_log(Path(__file__).with_name("frame.xls")))  # FRAME, as xlwt writes it
+
+
+@pytest.mark.parametrize(
+    ("shown_as", "value", "unit"), [("0%", 45.6, "%"), ("0.0 %", 45.6, "%"), ('0.00" %"', 0.456, "")]
+)
+def test_a_cell_formatted_as_per_cent_reads_as_the_sheet_shows_it(shown_as, value, unit):
+    book = openpyxl.load_workbook(io.BytesIO(workbook(a=sheet(FRAME.assign(fill=0.456)))))
+    for cell in book["a"]["C"]:
+        cell.number_format = shown_as
+    book.save(held := io.BytesIO())
+    log = read(held.getvalue())
+    assert (set(log.column("fill")), log.units["fill"]) == ({value}, unit)
+    assert_is_the_frame(log)
 
 
 def test_one_sheet_can_be_chosen():

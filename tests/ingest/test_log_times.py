@@ -179,11 +179,19 @@ def test_the_logs_own_zone_can_be_given():
         (["00:00.0", "15:00.0", "30:00.0"], "no column holds a time"),
         ([f"2026-06-01 {hour % 12 + 1}:00" for hour in range(24)], "AM and PM"),
         ([f"2026-06-01 0{hour}:00-0{hour + 1}:00" for hour in range(8)], "periods"),
+        (["2026-06-01 00:00-01:00", "2026-06-01 01:00-02:00"], "periods"),
+        (["2026-06-01 00:00-06:00", "2026-06-01 06:00-14:00"], "periods"),
+        (["2026-06-01 06:00-07:00", "2026-06-02 06:00-07:00"], "periods"),
     ],
 )
 def test_times_that_cannot_be_trusted_are_refused(stamps, message):
     with pytest.raises(InputError, match=message):
         read(log_of(stamps).replace("0.5", "0.7"))
+
+
+def test_an_offset_west_of_greenwich_is_not_taken_for_a_period():
+    log = read(log_of([f"2026-01-05 0{hour}:00-05:00" for hour in (3, 4, 5)]))
+    assert list(log.times) == utc("2026-01-05 08:00", "2026-01-05 09:00", "2026-01-05 10:00")
 
 
 def test_a_rare_garbled_or_reset_time_is_left_out_aloud():
