@@ -163,14 +163,15 @@ def _flow_chart(result: Result, name: str) -> TimeChart:
 def _hourly(found: Totals) -> list[Block]:
     if not found["kh"]:
         return []
-    bars = [Bars("kh", *(np.array(found[key], float) for key in ("kh", "kh_low", "kh_high")))]
+    kh, low, high = (np.array(found[key], float) for key in ("kh", "kh_low", "kh_high"))
+    bars = [Bars("kh", kh, low, high)]
     note = "Each hour's flow over the mean. Whiskers hold the true value four times in five."
     blocks: list[Block] = [
         BarChart("Hourly coefficients", "kh", _HOURS, bars, [Limit("mean", 1)], "hour beginning", note)
     ]
     if found["kh_weekend"]:
         kinds = {"Monday to Friday": found["kh_weekday"], "Weekend": found["kh_weekend"]}
-        lines = [Line(label, range(25), [*kh, kh[-1]], "step") for label, kh in kinds.items()]
+        lines = [Line(label, range(25), [*day, day[-1]], "step") for label, day in kinds.items()]
         blocks.append(XYChart("Weekdays and weekends", "hour of the day", "kh", lines))
     return blocks
 
