@@ -31,7 +31,6 @@ _PROBES = 12
 _MOST, _FEWEST = 1000, 36
 #: The log of the odds that prove noise.
 _PROOF = 4.0
-_NUDGE = 1e-6
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,21 +141,15 @@ class _Sample:
             whitened = lapack.dtbtrs(factor, self.misses, uplo="L")[0]
             return float(np.log(factor[0]).sum() + whitened @ whitened / 2) / len(whitened)
 
-        def with_slopes(roots: Floats) -> tuple[float, Floats]:
-            here = misfit(roots)
-            return here, np.array([misfit(beside) - here for beside in roots + nudges]) / _NUDGE
-
-        nudges = _NUDGE * np.eye(len(parts))
         bounds = [(0.02, 30.0)] * len(self.parts) + [(least**0.5, min(most, least + 900) ** 0.5)]
         start = np.clip(np.full(len(parts), 0.4), *np.transpose(bounds))
         # Not L-BFGS-B, which spends far longer waking the threads of BLAS than solving so small a problem.
         best = minimize(
-            with_slopes,
+            misfit,
             start,
-            jac=True,
             method="TNC",
             bounds=bounds,
-            options={"ftol": 1e-4, "xtol": 3e-3, "maxfun": 40},
+            options={"ftol": 1e-4, "xtol": 3e-3, "maxfun": 40, "eps": 1e-6},
         )
         return best.x**2, best.fun * len(self.misses)
 
