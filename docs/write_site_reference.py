@@ -17,8 +17,8 @@ from nivogram.model.site import Site
 HERE = Path(__file__).parent
 Schema = dict[str, Any]
 
-#: What may stand in place of a mapping.
-SHORT_FORMS = {"Run": {"type": "string"}, "Tag": {"type": "string"}}
+#: The mappings in whose place a line of text may stand.
+SHORT_FORMS = ("Run", "Tag", "Topic", "FlowError", "RainError")
 EXTENDS = {"type": "string", "x-takes": "a path", "description": "The site file that this one changes."}
 
 
@@ -84,8 +84,8 @@ def editor_schema() -> Schema:
         return found | {"type": ["object", "null"]} if node.get("type") == "object" else found
 
     schema = loosened(model_schema())
-    for name, short in SHORT_FORMS.items():
-        schema["$defs"][name] = {"anyOf": [short, schema["$defs"][name]]}
+    for name in SHORT_FORMS:
+        schema["$defs"][name] = {"anyOf": [{"type": "string"}, schema["$defs"][name]]}
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         **schema,

@@ -29,7 +29,7 @@ def measurements(site: Site, log: Log) -> dict[str, pd.Series[float]]:
     A series' `attrs` hold its `sampling`, where the tag or a meter settles it, and its `notes`.
     """
     found = {}
-    for name, tag in (_named_alike(site, log) | site.tags).items():
+    for name, tag in (named_alike(site, log) | site.tags).items():
         reading = _Reading(site, log, name, tag)
         series = reading.series().rename(name)
         series.attrs = {"sampling": reading.sampling, "notes": tuple(reading.notes)}
@@ -37,7 +37,7 @@ def measurements(site: Site, log: Log) -> dict[str, pd.Series[float]]:
     return found
 
 
-def _named_alike(site: Site, log: Log) -> dict[str, Tag]:
+def named_alike(site: Site, log: Log) -> dict[str, Tag]:
     names = site.element_names()
     elements = {fold(element): element for element in names}
     tags = {}

@@ -123,7 +123,7 @@ class Tariff(Section):
 
     def billing_periods(self, calendar: Calendar) -> list[tuple[float, Floats]]:
         """For each billing period of the peak charge: a kW's price, and each window's (start, stop)."""
-        if (charge := self.peak_charge) is None:
+        if (charge := self.peak_charge) is None or not calendar.duration:
             return []
         wall = calendar.clock(np.arange(0, DAY, max(charge.window, 60.0)))
         within = wall.times < calendar.duration

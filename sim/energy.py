@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from nivogram.model.calendar import HOUR
+from nivogram.model.calendar import HOUR, Calendar
 from nivogram.model.errors import listed
 from nivogram.model.pumps import Pump
 from nivogram.model.tariff import KWH
@@ -104,7 +104,7 @@ def _report_bill(books: Books, power: Track) -> None:
     peak = float(power.values[power.times < max(books.end, INSTANT)].max())
     charge = books.summary.get("peak_charge", 0.0) * peak / 1000
     if tariff:
-        charge = tariff.peak_cost(power, type(books.calendar)(books.calendar.start, books.end))
+        charge = tariff.peak_cost(power, Calendar(books.calendar.start, books.end))
     nothing_known = bool(pumps) and len(unknown) == len(pumps)
     books.summary.update(
         energy_kwh=None if nothing_known else power.total(books.end) / KWH,

@@ -8,6 +8,7 @@ from datetime import datetime
 
 import pandas as pd
 
+from nivogram.ingest.log import Log
 from nivogram.model.errors import InputError, listed
 from nivogram.model.flows import Flow
 from nivogram.model.pumps import Pump
@@ -29,10 +30,10 @@ _ENOUGH_ROWS = 12
 
 @dataclass(frozen=True, eq=False)
 class Excerpt:
-    """Raw readings as one table, and the tags of the series that it holds."""
+    """Raw readings as one log, and the tags of the series that it holds."""
 
     tags: Mapping[str, Tag]
-    table: pd.DataFrame
+    log: Log
 
     def reader(self, site: Site) -> Site:
         """The site with just those tags."""
@@ -62,10 +63,10 @@ def back_calculate(site: Site, excerpt: Excerpt) -> Result:
     if needed := [name for name in silent if _is_in_a_balance(site, split_name(name)[0])]:
         raise Waiting(f"There are no readings of {listed(needed)}.")
     try:
-        return backcalc(excerpt.reader(site), excerpt.table)
+        return backcalc(excerpt.reader(site), excerpt.log)
     except InputError as error:
         # A network has demands of its own, and need not be metered well enough to find others.
-        if site.network or excerpt.table.count().max() < _ENOUGH_ROWS:
+        if site.network or max(map(len, excerpt.log.samples.values())) < _ENOUGH_ROWS:
             raise Waiting(f"The readings do not tell the flows: {error.what}") from None
         raise
 

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from nivogram.ingest.log import Log
-from nivogram.ingest.tagging import _named_alike, measurements
+from nivogram.ingest.tagging import measurements, named_alike
 from nivogram.model.errors import InputError, Place
 from nivogram.model.series import split_name, unit_of
 from nivogram.model.site import Site
@@ -116,7 +116,7 @@ class Measured:
                 found[name].attrs = {"sampling": binding.sampling, "notes": ()}
         return found
 
-    def excerpt(self, span: Span, quantities: tuple[str, ...]) -> tuple[dict[str, Tag], pd.DataFrame]:
+    def excerpt(self, span: Span, quantities: tuple[str, ...]) -> tuple[dict[str, Tag], Log]:
         """The raw readings behind the series of those quantities as one log, and the tags that read it."""
         tags, columns = {}, dict[str, "pd.Series[float]"]()
         for name, binding in self.bindings.items():
@@ -124,10 +124,9 @@ class Measured:
                 continue
             raw = {tag.name: self._logged(binding, tag, span) for tag in binding.columns}
             if all(raw.values()):
-                unit = binding.tag.unit or binding.columns[0].unit or None
-                tags[name] = binding.tag.model_copy(update={"unit": unit})
+                tags[name] = binding.tag
                 columns |= {tag: points.series(self._site.timezone) for tag, points in raw.items()}
-        return tags, pd.DataFrame(columns)
+        return tags, Log(columns, {tag.name: tag.unit for tag in self._store.raw_tags()}, (), PLACE)
 
     def _logged(self, binding: Binding, tag: Stored, span: Span) -> Points:
         """With what held at the start of the span, for a tag that is logged only when it changes."""
@@ -166,7 +165,7 @@ class Measured:
         probe = _PROBE.series()
         log = Log(dict.fromkeys(stored, probe), {}, (), PLACE)
         bindings, faults = {}, {}
-        for name, tag in (_named_alike(self._site, log) | self._site.tags).items():
+        for name, tag in (named_alike(self._site, log) | self._site.tags).items():
             columns: tuple[Stored, ...] = ()
             with suppress(InputError):
                 columns = tuple(stored[log.find(column)] for column in tag.columns)

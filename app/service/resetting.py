@@ -82,7 +82,7 @@ def _levels(site: Site, now: datetime, excerpt: Excerpt) -> dict[str, tuple[date
     """When each tank was last read believably, and what it held."""
     found = {}
     with suppress(InputError):
-        record = read_record(excerpt.reader(site), [excerpt.table])
+        record = read_record(excerpt.reader(site), [excerpt.log])
         for name in filter(record.gauge, site.tanks):
             with suppress(InputError):
                 stored = record.stored(name)

@@ -18,7 +18,7 @@ from nivogram.model.track import Track
 from nivogram.service.answers import PumpDay, Today
 from nivogram.service.dating import dated
 from nivogram.service.jobs import Waiting
-from nivogram.studies.backcalc.record import since
+from nivogram.studies.backcalc.dating import since
 
 
 def today(

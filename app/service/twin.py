@@ -193,6 +193,8 @@ class Twin:
         problems += self._measured.problems()
         if outbox and outbox.refused:
             problems.append(f"influx: {outbox.refused:,} lines are set aside. {outbox.refusal}")
+        if (webhook := self.alarms.webhook) and webhook.trouble:
+            problems.append(f"webhook: the last call failed ({webhook.trouble}).")
         sources = self._collectors.health() if self._collectors else []
         problems += [f"{source.name}: {problem}" for source in sources for problem in source.problems]
         return Health(tuple(problems), jobs, sources, outbox, self._intake.accepted, self._database.size)

@@ -18,7 +18,6 @@ from nivogram.studies import calc
 from nivogram.web import uploads, what_if
 from nivogram.web.answers import Plan, Plans, Refusal, Series, Status, Study, numbers, times
 from nivogram.web.desk import Meanings, Options, TheDesk, Upload
-from nivogram.web.troubles import problems
 
 router = APIRouter(
     prefix="/api/v1",
@@ -40,7 +39,7 @@ def status(desk: TheDesk) -> Status:
         timezone=twin.site.timezone,
         simulated=desk.is_simulated,
         time=twin.now(),
-        problems=problems(twin.health()),
+        problems=list(twin.health().problems),
         latest=twin.latest(),
         today=twin.today(),
         scores=twin.scores(),

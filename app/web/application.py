@@ -18,7 +18,7 @@ from nivogram.web import api, page
 from nivogram.web.access import Access
 from nivogram.web.desk import Desk, TheDesk
 from nivogram.web.guard import Guard, refusal
-from nivogram.web.troubles import TwinMetrics, problems
+from nivogram.web.troubles import TwinMetrics
 
 _STATIC = {
     "/static/report": "nivogram.dashboards",
@@ -57,7 +57,7 @@ def application(twin: Twin, access: Access, *, is_simulated: bool = False) -> AS
 @_probes.get("/healthz")
 def health(desk: TheDesk) -> dict[str, str]:
     """`ok`, or `degraded` if a job or a source has a problem. It needs no token, and so says no more."""
-    return {"status": "degraded" if problems(desk.twin.health()) else "ok"}
+    return {"status": "degraded" if desk.twin.health().problems else "ok"}
 
 
 @_probes.get("/metrics", response_class=PlainTextResponse)

@@ -18,7 +18,6 @@ from nivogram.service.twin import Twin
 from nivogram.web.fragments import clock, render
 from nivogram.web.live_charts import Window
 from nivogram.web.mimic import mimic, tone_of
-from nivogram.web.troubles import problems
 
 SPANS = {"day": 1, "week": 7, "month": 31, "year": 366}
 _MOST_RUNS = 5
@@ -33,7 +32,7 @@ def strip(twin: Twin) -> str:
         now=twin.now(),
         age=min((each.age_s for each in latest), default=None),
         stale=sum(each.stale for each in latest),
-        problems=problems(twin.health()),
+        problems=twin.health().problems,
         alarms=alarms,
         unseen=[alarm for alarm in alarms if not alarm.acknowledged],
         tone_of=tone_of,
@@ -97,7 +96,7 @@ def data(twin: Twin) -> str:
         for name, each in sorted(twin.latest().items(), key=lambda item: not item[1].stale)
     ]
     cards = [Table("Latest readings", ["Series", "Value", "Time", "Age"], readings), *_service(health, now)]
-    return render("data.html", problems=problems(health), blocks=[*cards, *_forecasts(twin, now)])
+    return render("data.html", problems=health.problems, blocks=[*cards, *_forecasts(twin, now)])
 
 
 def _today(today: Today) -> list[Figure]:

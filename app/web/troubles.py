@@ -12,12 +12,6 @@ from nivogram.service.answers import Health
 from nivogram.service.twin import Twin
 
 
-def problems(health: Health) -> list[str]:
-    """What is wrong with the jobs and the sources, in plain sentences."""
-    of_sources = (f"{each.name}: {problem}" for each in health.sources for problem in each.problems)
-    return list(dict.fromkeys([*health.problems, *of_sources]))
-
-
 @dataclass(frozen=True)
 class TwinMetrics(Collector):
     """No label names a tag, so the number of series stays small however many tags there are."""
@@ -29,7 +23,7 @@ class TwinMetrics(Collector):
         stale = sum(each.stale for each in latest.values())
         yield CounterMetricFamily("nivogram_readings", "Readings taken in.", health.accepted)
         yield GaugeMetricFamily("nivogram_stale_series", "Measured series that have stopped.", stale)
-        yield GaugeMetricFamily("nivogram_problems", "Faults of jobs and sources.", len(problems(health)))
+        yield GaugeMetricFamily("nivogram_problems", "Faults of jobs and sources.", len(health.problems))
         yield GaugeMetricFamily("nivogram_database_bytes", "Size of the database.", health.database_bytes)
         active = {name: sum(each.severity == name for each in alarms) for name in ("warning", "urgent")}
         yield _gauge("alarms", "Active alarms.", "severity", active)

@@ -17,12 +17,12 @@ from nivogram.sim.epanet.recorder import Recorder
 from nivogram.sim.epanet.report import Reporter
 from nivogram.sim.epanet.settings import Friction, Setting, WaterSurface
 from nivogram.sim.epanet.solver import Solver
-from nivogram.sim.epanet.state import Actor, PressureGauge, TankGauge
+from nivogram.sim.epanet.state import Actor, Levelling, PressureGauge, TankGauge
 from nivogram.sim.epanet.toolkit import Count, Link, Time
 from nivogram.sim.plant import Part, Plant
 from nivogram.sim.pumping import speed_track
 from nivogram.sim.streams import Boundary, Stream
-from nivogram.sim.systems import piped_places, pressure_links
+from nivogram.sim.systems import piped_places, pressure_links, reachable
 
 
 class PipeNetwork(Part):
@@ -71,7 +71,7 @@ class PipeNetwork(Part):
             actors += quality.dose(plant, layout, feeds, followed.scale)
         if drawn:
             actors.append(Taps(layout, [(self._tap_at(stream) or "", stream) for stream in drawn]))
-        actors += self._gauges.values()
+        actors += [*self._gauges.values(), *self._levellings()]
 
         recorder = Recorder(layout, plant.rows, followed)
         pumps = {
@@ -152,6 +152,21 @@ class PipeNetwork(Part):
                     gauge = self._gauge(name)
                     assert isinstance(gauge, TankGauge)
                     yield (name, side), Rationing(gauge, side, its_feeds, [] if site.network else pumps)
+
+    def _levellings(self) -> Iterator[Levelling]:
+        site = self.plant.site
+        conduits = [(each.source, each.sink) for each in (site.pipes | site.valves).values()]
+        left = [name for name in site.tanks if name in self._places and conduits]
+        while left:
+            joined = reachable(left[:1], conduits)
+            gauges = [
+                gauge
+                for name in left
+                if name in joined and isinstance(gauge := self._gauges[name], TankGauge)
+            ]
+            if len(gauges) > 1:
+                yield Levelling(gauges)
+            left = [name for name in left if name not in joined]
 
     def _settings(self, layout: Layout) -> Iterator[Actor]:
         plant, site, project = self.plant, self.plant.site, layout.project

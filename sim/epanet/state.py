@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
+from itertools import pairwise
 
 from nivogram.model.tanks import Tank
 from nivogram.sim.epanet.layout import Layout, shape_of
@@ -53,6 +55,11 @@ class TankGauge(Gauge, Actor):
     def read(self) -> float:
         return self.volume
 
+    def surface(self) -> tuple[float, float]:
+        """The head, and how fast it rises."""
+        now, soon = self._shape.level([self.volume, min(self.volume + self.net, self.tank.capacity)]).tolist()
+        return self._floor + now, soon - now
+
     def arrive(self) -> None:
         """Read the level at the end of a step."""
         level = self.project.node(self.index, Node.HEAD) * self.project.length - self._floor
@@ -71,6 +78,18 @@ class TankGauge(Gauge, Actor):
         room = tank.capacity - self.volume if net > 0 else self.volume - tank.dead_volume
         is_spilling = net > 0 and not tank.inlet_valve and room < 1e-10 * tank.capacity
         return 1 if abs(room) < abs(net) and not is_spilling else max(round(min(seconds, 1e9)), 1)
+
+
+class Levelling(Actor):
+    """Ends a step where two tanks that pipes join come level. Twin tanks would else overshoot more each time."""
+
+    def __init__(self, tanks: Sequence[TankGauge]) -> None:
+        self._tanks = tanks
+
+    def horizon(self) -> float:
+        surfaces = pairwise(sorted(tank.surface() for tank in self._tanks))
+        meetings = ((high - low) / (rise - fall) for (low, rise), (high, fall) in surfaces if rise > fall)
+        return max(round(min(meetings, default=1e9), 0), 1)
 
 
 class PressureGauge(Gauge, Actor):

@@ -23,9 +23,8 @@ from nivogram.model.site import Site
 from nivogram.model.track import Floats
 from nivogram.studies.backcalc.courses import Sampling
 from nivogram.studies.backcalc.dating import dated
-from nivogram.studies.backcalc.dating import since as since
 
-LogLike = str | PathLike[str] | pd.DataFrame
+LogLike = str | PathLike[str] | pd.DataFrame | Log
 
 #: The quantities that say how full a tank is, the most direct first.
 GAUGES = ("level", "fill", "volume", "head")
@@ -175,14 +174,7 @@ def with_values(site: Site, section: str, name: str, **values: object) -> Site:
 
 def read_record(site: Site, logs: Sequence[LogLike], options: LogOptions | None = None) -> Record:
     """Read logs for a site. Their period is that of the levels, where there are any."""
-    if not logs:
-        raise InputError("there is no log. Give one or more files, or a DataFrame.")
-    tables = [log for log in logs if isinstance(log, pd.DataFrame)]
-    paths = [Path(log) for log in logs if not isinstance(log, pd.DataFrame)]
-    if tables and paths:
-        raise InputError("the logs are both files and DataFrames. Give only one of the two kinds.")
-    source = paths or (tables[0] if len(tables) == 1 else pd.concat(tables))
-    log = read_site_log(site, source, options)
+    log = read_site_log(site, _as_one(logs), options)
     found = measurements(site, log)
     gauges = [found[name] for tank in site.tanks for kind in GAUGES if (name := f"{tank}.{kind}") in found]
     if not found:
@@ -210,6 +202,18 @@ def _planned(site: Site, logged: Calendar) -> Calendar:
     if site.start is None or end <= 0 or dated(site, site.calendar) is site:
         return logged
     return Calendar(site.calendar.start, end)
+
+
+def _as_one(logs: Sequence[LogLike]) -> list[Path] | pd.DataFrame | Log:
+    if not logs:
+        raise InputError("there is no log. Give one or more files, or a DataFrame.")
+    if len(logs) == 1 and isinstance(logs[0], Log | pd.DataFrame):
+        return logs[0]
+    tables = [log for log in logs if isinstance(log, pd.DataFrame)]
+    paths = [Path(log) for log in logs if not isinstance(log, Log | pd.DataFrame)]
+    if len(logs) not in (len(tables), len(paths)):
+        raise InputError("the logs are both files and DataFrames. Give only one of the two kinds.")
+    return paths or pd.concat(tables)
 
 
 def _scale(site: Site, log: Log, series: str) -> float:

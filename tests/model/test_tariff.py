@@ -50,6 +50,7 @@ def test_a_price_series_may_be_negative_and_per_mwh():
 def test_the_peak_charge_is_on_the_highest_quarter_hour_of_each_month():
     tariff = "tariff: {price: 0, peak_charge: {price: 12}}"
     assert cost(tariff, duration="30 d") == pytest.approx(1200)
+    assert cost(tariff, duration="0 h") == 0
     assert cost(tariff, duration="61 d") == pytest.approx(2400)
     assert cost(tariff, changes=["pumps.P.runs=08:00-08:05"]) == pytest.approx(1200 / 3 / 30)
 

@@ -222,6 +222,15 @@ def test_a_curve_pump_that_empties_its_sump_passes_only_the_inflow():
     assert warns(result, "Tank low is dry")
 
 
+def test_twin_tanks_on_a_short_wide_pipe_move_as_one():
+    twin = "tanks.T={elevation: 50 m, area: 84 m2, max_level: 4 m, level: 2 m}"
+    pipe = "pipes.B={from: T, to: R, length: 10 m, diameter: 300 mm, roughness: 0.1 mm}"
+    series = run(GRAVITY, [twin, pipe, "duration=6 h", "step=7 min"]).series
+    as_one = 2 - 0.01 / 120 * (series.index - series.index[0]).total_seconds()
+    for tank in "RT":  # at worst, the demand of one step comes from the small tank alone
+        np.testing.assert_allclose(series[f"{tank}.level"], as_one, atol=0.01 * 300 / 36)
+
+
 def test_a_tank_on_a_pipe_needs_an_elevation():
     assert "site.yaml:2: tanks.R needs an elevation" in refusal(GRAVITY.replace("elevation: 50 m, ", ""))
 
