@@ -41,7 +41,7 @@ def run(
     if forecast is not None:
         from nivogram.studies.forecast import with_forecast
 
-        site = with_forecast(site, forecast)
+        site = with_forecast(site, forecast if isinstance(forecast, Result) else Path(forecast))
     if schedule is None:
         return simulate(site)
     place = None

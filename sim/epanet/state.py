@@ -81,7 +81,7 @@ class TankGauge(Gauge, Actor):
 
 
 class Levelling(Actor):
-    """Ends a step where two tanks that pipes join come level. Twin tanks would else overshoot more each time."""
+    """Ends a step where two tanks that pipes join come level, or twin tanks would overshoot ever more."""
 
     def __init__(self, tanks: Sequence[TankGauge]) -> None:
         self._tanks = tanks

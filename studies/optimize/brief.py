@@ -160,7 +160,7 @@ def _available(site: Site, name: str, edges: Floats) -> Ints:
     for signal in (speed_track(pump, calendar), *([pump.flow.track(calendar)] if pump.flow else [])):
         is_off = Track.of(signal.times, (signal.values <= 0) & (signal.slopes <= 0))
         units[is_off.means(edges) > INSTANT] = 0
-    return np.maximum(units, 0).astype(np.int64)
+    return np.asarray(np.maximum(units, 0), dtype=np.int64)
 
 
 def _site_tariff(site: Site, pumps: Collection[str], edges: Floats) -> tuple[Floats, tuple[Peak, ...]]:

@@ -50,10 +50,6 @@ class Folder:
         return found
 
 
-def cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def search_together(judge: Judge, workers: int) -> None:
     """Search here and in `workers` - 1 other processes. Leaves the best timetable of all with the judge."""
     with tempfile.TemporaryDirectory(prefix="nivogram-", ignore_cleanup_errors=True) as name:

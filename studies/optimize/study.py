@@ -5,7 +5,9 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Iterable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -32,6 +34,7 @@ from nivogram.studies.optimize.trials import Course, course_of
 from nivogram.studies.optimize.verdict import Breach, allowances, breaches
 from nivogram.studies.run import parse_duration
 from nivogram.studies.schedules import as_plan
+from nivogram.studies.workers import cores
 
 LONGEST = 31 * DAY
 #: The share of the time that goes to start and stop levels, at most.
@@ -81,10 +84,14 @@ def optimize(
         until = time.monotonic() + _FOR_LEVELS * judge.seconds_left
         if problem.model.is_exact:
             until = min(until, time.monotonic() + _QUICK_LEVELS * max(site.duration / DAY, 1))
-        advice = best_setpoints(problem, values, until) if levels else None
-        proof = solve_exactly(judge) if problem.model.is_exact else None
-        if proof is None:
-            crew.search_together(judge, workers or crew.cores())
+        advise = partial(best_setpoints, problem, values, until) if levels else lambda: None
+        if problem.model.is_exact:
+            with ThreadPoolExecutor(1) as meanwhile:  # HiGHS leaves the interpreter free while it works
+                advising = meanwhile.submit(advise)
+                proof, advice = solve_exactly(judge), advising.result()
+        else:
+            proof, advice = None, advise()
+            crew.search_together(judge, workers or cores())
     checked = _simulate_best(judge, began + seconds)
     found = {
         "objective": "cost" if brief.has_tariff else "energy",

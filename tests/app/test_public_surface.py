@@ -1,4 +1,4 @@
-"""What programs may rely on. A line of `public_surface.txt` is a promise: add new ones, and never remove one."""
+"""What programs may rely on. Each line of `public_surface.txt` is a promise: add lines, and remove none."""
 
 import inspect
 from pathlib import Path
