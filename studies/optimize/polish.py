@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -43,17 +44,20 @@ def polish(
     """
     problem = judge.problem
     slight = 3 * sum(problem.start_weights) * problem.model.is_exact
-    for span in _spans(trial, around):
 
-        def step_from(trial: Trial, reach: int, mending: bool, span: range = span) -> Step | None:
-            return Retiming(problem, trial, respond, rng, span, reach, mending).solve(
-                min(judge.seconds_left, 2)
-            )
+    def step_within(span: range, trial: Trial, reach: int, mending: bool) -> Step | None:
+        return Retiming(problem, trial, respond, rng, span, reach, mending).solve(min(judge.seconds_left, 2))
 
+    for span in (spans := list(_spans(trial, around))):
+        step_from = partial(step_within, span)
         trial, aim = _descend(judge, trial, step_from, reach, worth, steps)
         may_win = aim < judge.best.merit - slight or judge.best.penalty
         if mend and may_win and trial.penalty < _HAIR * problem.fault_penalty:
             trial = _mend(judge, trial, step_from)
+    if mend and len(spans) > 1 and judge.best.penalty:
+        # The early spans were passed while the later ones still broke their limits by far, and not mended.
+        for span in spans * 2:
+            trial = _mend(judge, trial, partial(step_within, span))
     return trial
 
 
