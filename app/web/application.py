@@ -47,8 +47,8 @@ def application(twin: Twin, access: Access, *, is_simulated: bool = False) -> AS
     app.state.desk, app.state.access = Desk(twin, is_simulated), access
     for router in (api.router, _probes, page.router):
         app.include_router(router)
-    for path, package in _STATIC.items():
-        app.mount(path, StaticFiles(directory=str(files(package) / "static")))
+    for path, package in _STATIC.items():  # an editable install links each file
+        app.mount(path, StaticFiles(directory=str(files(package) / "static"), follow_symlink=True))
     for kind in (HTTPException, RequestValidationError, NivogramError, Exception):
         app.add_exception_handler(kind, _refused)
     return Guard(app, access)
