@@ -34,7 +34,7 @@ from nivogram.hydraulics.pipes.losses import head_loss
 from nivogram.hydraulics.pipes.wall import Wall
 from nivogram.studies.calc import calc
 
-calc("pipe-size", flow="65 l/s").summary["results"]["diameter"]   # value, unit and text
+calc("pipe-size", flow="65 l/s").summary["results"]["diameter"]  # value, unit and text
 head_loss(flow=0.095, diameter=0.25, length=550, wall=Wall(roughness=0.4e-3))["head_loss"]
 ```
 
