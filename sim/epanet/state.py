@@ -52,9 +52,6 @@ class TankGauge(Gauge, Actor):
     def net(self) -> float:
         return self.project.node(self.index, Node.DEMAND) * self.project.flow
 
-    def read(self) -> float:
-        return self.volume
-
     def surface(self) -> tuple[float, float]:
         """The head, and how fast it rises."""
         now, soon = self._shape.level([self.volume, min(self.volume + self.net, self.tank.capacity)]).tolist()
