@@ -15,6 +15,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+from nivogram.ingest.reading.faults import SpoiltRowError
 from nivogram.ingest.reading.grid import (
     MAX_CELLS,
     TEXT,
@@ -247,6 +248,6 @@ def _misfit(cells: int, width: int, place: Place, separator: str, detail: str = 
         if separator == "," and cells > width
         else "Give every column a name, and every row a cell for each."
     )
-    return InputError(
+    return SpoiltRowError(
         f"this row has {counted(cells, 'cell')}, but the header has {width}{detail}. {cure}", place
     )

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from nivogram.ingest.reading import date_order, words
+from nivogram.ingest.reading.faults import SpoiltRowError, UndatedNote
 from nivogram.ingest.reading.grid import Flags, Grid, Integers, counted, filled, quoted
 from nivogram.ingest.reading.layout import is_time
 from nivogram.ingest.reading.numbers import is_number
@@ -174,15 +175,16 @@ def _is_header(grid: Grid, row: int, cells: list[str], column: int) -> bool:
 def _unreadable(grid: Grid, line: Timeline, row: int, time: str) -> InputError:
     name = quoted(grid.names[line.columns[0]])
     if not time:
-        return InputError(f"this row has values, but nothing in {name}. Give it a time.", grid.place(row))
-    cure = "Write times as in 2026-06-01 13:30"
+        return SpoiltRowError(f"this row has values, but nothing in {name}. Give it a time.", grid.place(row))
+    what = f"{quoted(time)} in {name} cannot be read as a time."
     if (
         line.stamps.read[row]
         and line.stamps.dates
         and line.stamps.dates[line.stamps.date[row]].open_to_option
     ):
-        cure = "Check --dates, and that day and month have the same order in every row"
-    return InputError(f"{quoted(time)} in {name} cannot be read as a time. {cure}.", grid.place(row))
+        cure = "Check --dates, and that day and month have the same order in every row."
+        return InputError(f"{what} {cure}", grid.place(row))
+    return SpoiltRowError(f"{what} Write times as in 2026-06-01 13:30.", grid.place(row))
 
 
 def instants_of(
@@ -193,13 +195,15 @@ def instants_of(
     if line.kind == "elapsed":
         return wall + start.as_unit("ns").value, []
     _check_halves(grid, wall, series)
-    notes = []
+    notes: list[str] = []
     if line.kind == "clock":
         midnight = start.tz_localize(None).normalize()
         wall = wall + _days_passed(wall, series) * DAY + midnight.as_unit("ns").value
         notes.append(
-            f"The log has clock times without dates, so it is taken to begin on {midnight:%Y-%m-%d}. "
-            "The site's start sets that day."
+            UndatedNote(
+                f"The log has clock times without dates, so it is taken to begin on {midnight:%Y-%m-%d}. "
+                "The site's start sets that day."
+            )
         )
     local = offset == LOCAL
     stated = pd.unique(offset[~local])

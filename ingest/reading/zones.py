@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from nivogram.ingest.reading import words
+from nivogram.ingest.reading.faults import RepeatedHourNote, SkippedHourNote
 from nivogram.ingest.reading.grid import Flags, Integers
 from nivogram.ingest.reading.stamps import DAY, MINUTE, SECOND
 from nivogram.model.errors import InputError
@@ -98,7 +99,7 @@ def _ignores_the_change(wall: Integers, instants: Integers, skipped: Flags) -> b
 def _in_winter_time(wall: Integers, zone: tzinfo, example: int) -> Localised:
     moment = pd.Timestamp(int(example))
     winter = timezone(_offset(zone, moment))
-    note = (
+    note = SkippedHourNote(
         f"The log has {moment:%Y-%m-%d %H:%M}, a time that {zone} skips, so its clock is taken to stay on "
         f"{winter} all year. If it keeps another zone, give --log-timezone."
     )
@@ -119,11 +120,13 @@ def _second_pass(wall: Integers, rows: Integers, series: Integers) -> tuple[Inte
             found.append(mine[back[0] + 1 :] if back.size else mine[pd.Index(wall[mine]).duplicated()])
             seen += len(found[-1])
         if not seen:
-            notes.append(
-                f"The clocks went back on {pd.Timestamp(int(wall[tonight].min())):%Y-%m-%d}, but the log has "
-                "the repeated hour once. It is taken as the first of the two. If the log's clock ignores "
-                "summer time, give its offset, as in --log-timezone +01:00."
+            day = pd.Timestamp(int(wall[tonight].min()))
+            note = (
+                f"The clocks went back on {day:%Y-%m-%d}, but the log has the repeated hour once. It is "
+                "taken as the first of the two. If the log's clock ignores summer time, give its offset, as "
+                "in --log-timezone +01:00."
             )
+            notes.append(RepeatedHourNote(note))
     return np.concatenate(found), tuple(notes)
 
 
