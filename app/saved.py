@@ -9,9 +9,9 @@ from typing import Any
 
 import pandas as pd
 
+from nivogram.model.cells import from_text
 from nivogram.model.errors import InputError, Place
 from nivogram.model.result import Result
-from nivogram.sheets import from_text
 
 _FIX = "Give a folder that a command wrote with --out, as it wrote it."
 

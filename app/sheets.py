@@ -3,27 +3,15 @@
 from __future__ import annotations
 
 import csv
-import re
 from typing import TextIO
 
 import numpy as np
 import pandas as pd
 
 from nivogram.model import progress
+from nivogram.model.cells import as_text
 
-#: A spreadsheet takes a cell that starts like this for a formula, unless an apostrophe comes first.
-_FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
 _CELLS_AT_ONCE = 200_000
-
-
-def as_text(cell: str) -> str:
-    """A cell that a spreadsheet shows and does not run."""
-    return f"'{cell}" if _FORMULA.match(cell) else cell
-
-
-def from_text(cell: str) -> str:
-    """The reverse of `as_text`."""
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
 def iso_times(times: pd.DatetimeIndex) -> list[str]:

@@ -22,8 +22,8 @@ _MOST_ROWS = 500
 
 
 @dataclass(frozen=True)
-class _Shown:
-    """A block that has something to show, with the name of the macro that shows it and what that needs."""
+class Shown:
+    """A block that has something to show: `macro(block, content)` of `blocks.html` shows it."""
 
     macro: str
     block: Block
@@ -35,9 +35,9 @@ def html(page: Page, result: Result) -> str:
     blocks = [block for section in page.sections for block in section.blocks]
     most = plots.points_per_line([block for block in blocks if isinstance(block, plots.Chart)])
     sections = [
-        (section.title, shown)
+        (section.title, filled)
         for section in page.sections
-        if (shown := [each for block in section.blocks if (each := _shown(block, most))])
+        if (filled := [each for block in section.blocks if (each := shown(block, _MOST_ROWS, most))])
     ]
     zone = _zone(result)
     return (
@@ -53,23 +53,27 @@ def html(page: Page, result: Result) -> str:
             warnings=result.warnings,
             figures=[figure for figure in page.figures if figure.value is not None],
             sections=sections,
-            has_charts=any(each.macro == "chart" for _, shown in sections for each in shown),
+            has_charts=any(each.macro == "chart" for _, filled in sections for each in filled),
         )
     )
 
 
-def _shown(block: Block, most: int) -> _Shown | None:
+def shown(block: Block, rows: int, points: int, **extra: object) -> Shown | None:
+    """How to show a block, or None if it is empty.
+
+    A table is cut to `rows`, each line of a chart is thinned to `points`, and `extra` joins a chart's JSON.
+    """
     match block:
         case Text() | Working():
-            return _Shown(type(block).__name__.lower(), block) if block.text else None
+            return Shown(type(block).__name__.lower(), block) if block.text else None
         case Table():
-            table = wording.printed(block, _MOST_ROWS)
-            return _Shown("table", block, table) if table.rows else None
+            table = wording.printed(block, rows)
+            return Shown("table", block, table) if table.rows else None
         case Diagram():
-            return _Shown("diagram", block) if block.nodes else None
+            return Shown("diagram", block) if block.nodes else None
         case _:
-            spec = plots.plot(block, most)
-            return _Shown("chart", block, spec) if spec else None
+            spec = plots.plot(block, points)
+            return Shown("chart", block, spec | extra) if spec else None
 
 
 def _zone(result: Result) -> tzinfo | None:

@@ -13,6 +13,7 @@ import numpy as np
 
 from nivogram.model import text, units
 from nivogram.model.calendar import DAY
+from nivogram.model.cells import from_text
 from nivogram.model.errors import InputError, Place, suggest
 from nivogram.model.site import Site
 from nivogram.model.track import Track
@@ -67,8 +68,7 @@ def as_plan(schedule: Schedule, site: Site, period: float, place: Place | None =
 
 
 def _run(cells: list[str], site: Site, place: Place, separator: str) -> tuple[str, float, float]:
-    # A name that a spreadsheet would take for a formula is written with an apostrophe before it.
-    pump = cells[0] if cells[0] in site.pumps else cells[0].removeprefix("'")
+    pump = from_text(cells[0])
     if pump not in site.pumps:
         raise InputError(f'there is no pump "{pump}". {suggest(pump, site.pumps)}', place)
     times = []

@@ -17,7 +17,7 @@ from samples import CASES, command_line
 
 import nivogram
 from nivogram import output, sheets, terminal
-from nivogram.model import progress
+from nivogram.model import cells, progress
 
 
 @pytest.fixture(scope="module")
@@ -77,8 +77,8 @@ def test_names_stay_text_in_a_spreadsheet_and_numbers_stay_numbers(town, tmp_pat
 
 @given(st.text("'=+-@ \ta", max_size=5))
 def test_any_text_survives_being_made_safe(text):
-    assert sheets.from_text(sheets.as_text(text)) == text
-    assert not sheets.as_text(text).lstrip().startswith(tuple("=+-@"))
+    assert cells.from_text(cells.as_text(text)) == text
+    assert not cells.as_text(text).lstrip().startswith(tuple("=+-@"))
 
 
 def test_stale_files_are_set_aside_and_the_users_files_stay(town, tmp_path):
