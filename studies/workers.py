@@ -1,39 +1,118 @@
-"""Many runs at once: on this machine's cores, or on a Dask cluster. Where they run changes no result."""
+"""Work in other processes: the one pool, and many runs shared out. Where they run changes no result."""
 
 from __future__ import annotations
 
 import math
 import os
 import pickle
-import sys
 import threading
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, suppress
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from collections.abc import Callable, Generator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import ExitStack, closing, suppress
+from functools import partial
+from typing import Any, Generic, ParamSpec, Self, TypeVar
 
 from nivogram.model import progress
 from nivogram.model.errors import InputError, NivogramError
+from nivogram.studies.cluster import on_cluster
+from nivogram.studies.worker import Worker
 
-if TYPE_CHECKING:
-    from concurrent.futures import Executor
-
-    from distributed import Client
-
+P = ParamSpec("P")
 T = TypeVar("T")
 
+#: No study that is waited for takes this many seconds, unless it hangs.
+PATIENCE = 900.0
 #: Unless workers are asked for, none is started for work that is done within this many seconds.
 _WORTH_SHARING = 1.0
-#: The seconds after which an idle process ends by itself, should its parent be gone.
-_IDLE = 30.0
-#: The seconds to wait for a scheduler, and for a cluster that has no worker.
-SCHEDULER_PATIENCE, WORKER_PATIENCE = 10.0, 60.0
-_MOST_BATCHES = 100
+_STOPPING = "The work is stopping."
 
-#: The solvers are not made for threads, and a Dask worker may have several.
-_one_at_a_time = threading.Lock()
-#: In a process of the pool, the work that it was started for.
+#: In a process of `spread`, the work that it was started for.
 _held: list[Callable[[int], Any]] = []
+
+
+class Workers:
+    """Up to `count` processes, each started when it is first needed, and again if it dies.
+
+    One that dies fails its own call with a `NivogramError`, and no other. Closing the pool kills them, busy
+    or not, and removes their temporary files. Functions and their arguments travel by pickle, so a function
+    must stand at the top of a module other than `__main__`.
+    """
+
+    def __init__(self, count: int) -> None:
+        self.count = count
+        self._threads = ThreadPoolExecutor(max(count, 1), "worker")
+        self._idle: list[Worker] = []
+        self._busy: dict[Future[Any], Worker] = {}
+        self._lock, self._is_closed = threading.Lock(), False
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def submit(self, function: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> Future[T]:
+        """Returns at once. The arguments are copied first, so the caller may go on changing them."""
+        call, future = pickle.dumps(partial(function, *args, **kwargs)), Future[T]()
+        with self._lock:
+            if self._is_closed:
+                raise NivogramError(_STOPPING)
+            self._threads.submit(self._fulfil, future, call)
+        return future
+
+    def run(self, function: Callable[P, T], /, *args: P.args, **kwargs: P.kwargs) -> T:
+        """Wait for the answer. What the function raises is raised here."""
+        return self.wait(self.submit(function, *args, **kwargs))
+
+    def wait(self, future: Future[T], seconds: float = PATIENCE) -> T:
+        """The answer to `submit`. If it takes longer than that, its process is killed."""
+        if wait([future], seconds).done:
+            return future.result()
+        with self._lock:
+            if not future.cancel() and future in self._busy:
+                self._busy[future].kill()
+        if not future.cancelled():
+            wait([future])
+        raise NivogramError(f"The study was stopped after {seconds:g} s. Give it less to do.")
+
+    def close(self) -> None:
+        with self._lock:
+            self._is_closed = True
+            for worker in (*self._busy.values(), *self._idle):
+                worker.kill()
+        self._threads.shutdown()
+        with self._lock:
+            while self._idle:
+                self._idle.pop().close()
+
+    def _fulfil(self, future: Future[Any], call: bytes) -> None:
+        try:
+            with self._lock:
+                if not future.set_running_or_notify_cancel():
+                    return
+                worker = self._busy[future] = self._free_worker()
+            try:
+                answer = worker.call(call)
+            finally:
+                with self._lock:
+                    self._idle.append(self._busy.pop(future))
+        except Exception as error:
+            future.set_exception(NivogramError(_STOPPING) if self._is_closed else error)
+        else:
+            future.set_result(answer)
+
+    def _free_worker(self) -> Worker:
+        if self._is_closed:
+            raise NivogramError(_STOPPING)
+        while self._idle:
+            if (worker := self._idle.pop()).is_fit:
+                return worker
+            worker.close()
+        try:
+            return Worker()
+        except OSError as error:
+            raise NivogramError(f"No process could be started for the study: {error}.") from None
 
 
 def spread(
@@ -48,9 +127,11 @@ def spread(
     if workers is not None and workers < 1:
         raise InputError(f"--workers is {workers}. Give 1 or more.")
     done: dict[int, T] = {}
-    for batch in _on_cluster(work, count, cluster) if cluster else _on_cores(work, count, workers):
-        done |= batch
-        progress.report(task, len(done) / count)
+    batches = on_cluster(work, count, cluster) if cluster else _on_cores(work, count, workers)
+    with closing(batches):  # also when Ctrl-C comes between two of them
+        for batch in batches:
+            done |= batch
+            progress.report(task, len(done) / count)
     return [done[number] for number in range(count)]
 
 
@@ -63,18 +144,18 @@ def _do(work: Callable[[int], T], numbers: Sequence[int]) -> dict[int, T]:
         return {number: work(number) for number in numbers}
 
 
-def _on_cores(work: Callable[[int], T], count: int, workers: int | None) -> Iterator[dict[int, T]]:
+def _on_cores(work: Callable[[int], T], count: int, workers: int | None) -> Generator[dict[int, T]]:
     """This process works too, so no time is lost while the others start."""
-    size = 1 if getattr(sys, "frozen", False) else min(workers or cores(), count)
-    pool = _Pool(work, count, size, delay=0.0 if workers else _WORTH_SHARING)
+    size = min(workers or cores(), count)
+    queue = _Queue(work, count, size, delay=0.0 if workers else _WORTH_SHARING)
     try:
-        while batch := pool.next_done():
+        while batch := queue.next_done():
             yield batch
     finally:
-        pool.close()
+        queue.close()
 
 
-class _Pool(Generic[T]):
+class _Queue(Generic[T]):
     """A queue that this process shares with others, each of which is served by a thread."""
 
     def __init__(self, work: Callable[[int], T], count: int, size: int, delay: float) -> None:
@@ -113,19 +194,11 @@ class _Pool(Generic[T]):
                 while self._lend(process):
                     pass
 
-    def _start(self) -> Executor | None:
+    def _start(self) -> Workers | None:
         with self._change:
-            if not self._waiting:
-                return None
-            # Unlike the standard library's, loky's processes do not run the user's script again.
-            from loky import ProcessPoolExecutor
+            return self._processes.enter_context(Workers(1)) if self._waiting else None
 
-            process = ProcessPoolExecutor(1, timeout=_IDLE, env={"OPENBLAS_NUM_THREADS": "1"})
-            self._processes.callback(process.shutdown, kill_workers=True)
-            started: Executor = process
-            return started
-
-    def _lend(self, process: Executor) -> bool:
+    def _lend(self, process: Workers) -> bool:
         """Batches shrink as the queue does, so that all finish together."""
         with self._change:
             numbers = self._take(math.ceil(len(self._waiting) / (3 * self._size)))
@@ -150,49 +223,3 @@ def _hold(work: Callable[[int], Any]) -> None:
 
 def _do_held(numbers: Sequence[int]) -> dict[int, Any]:
     return _do(_held[-1], numbers)
-
-
-def _on_cluster(work: Callable[[int], T], count: int, address: str) -> Iterator[dict[int, T]]:
-    with _connect(address) as client, client.as_current():
-        from distributed import wait
-
-        # As a task, and not as scattered data, it can be made again when its worker dies.
-        shared = client.submit(pickle.loads, pickle.dumps(work), pure=False)
-        size = math.ceil(count / _MOST_BATCHES)
-        batches = [range(count)[first : first + size] for first in range(0, count, size)]
-        pending = {client.submit(_do_alone, shared, batch, pure=False) for batch in batches}
-        try:
-            while pending:
-                _await_worker(client, address)
-                with suppress(TimeoutError):
-                    finished, pending = wait(pending, timeout=2, return_when="FIRST_COMPLETED")
-                    yield from client.gather(list(finished))
-        except NivogramError:
-            raise
-        except Exception as error:
-            fix = "Check that it is running, with this release of Nivogram on every worker."
-            raise NivogramError(f"The cluster at {address} failed: {error!r}. {fix}") from error
-
-
-def _connect(address: str) -> Client:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError('--cluster needs Dask. Install it: pip install "nivogram[cluster]"') from None
-    try:
-        return Client(address, timeout=SCHEDULER_PATIENCE, set_as_default=False)
-    except (OSError, ValueError, TypeError):
-        fix = "Give the address that `dask scheduler` prints, such as tcp://127.0.0.1:8786."
-        raise InputError(f'--cluster is "{address}", where no Dask scheduler answers. {fix}') from None
-
-
-def _await_worker(client: Client, address: str) -> None:
-    try:
-        client.wait_for_workers(1, timeout=WORKER_PATIENCE)
-    except TimeoutError:
-        raise NivogramError(f"The cluster has no worker. Start one: dask worker {address}") from None
-
-
-def _do_alone(work: Callable[[int], T], numbers: Sequence[int]) -> dict[int, T]:
-    with _one_at_a_time:
-        return _do(work, numbers)

@@ -31,9 +31,9 @@ from nivogram.service.schema import DAY_MS, WEEK_MS
 from nivogram.service.scores import keep_for_later, scores
 from nivogram.service.store import Store
 from nivogram.service.today import today
-from nivogram.service.workers import Workers
 from nivogram.studies.alarms import conditions
 from nivogram.studies.backcalc.record import GAUGES
+from nivogram.studies.workers import Workers
 
 T = TypeVar("T")
 Series = Mapping[str, pd.Series]
@@ -52,6 +52,10 @@ class Findings:
     outlook: Result | None = None
     today: Today | None = None
     scores: tuple[Score, ...] = ()
+
+
+def warm_up() -> None:
+    """To find this function, a worker imports all that the loop needs."""
 
 
 class Loop:

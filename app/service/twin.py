@@ -23,13 +23,13 @@ from nivogram.service.charts import chart
 from nivogram.service.database import FILE_NAME, Database, sole_use
 from nivogram.service.intake import Intake
 from nivogram.service.jobs import Jobs
-from nivogram.service.loop import Loop
+from nivogram.service.loop import Loop, warm_up
 from nivogram.service.measured import Measured
 from nivogram.service.outbox import Outbox
 from nivogram.service.points import milliseconds
 from nivogram.service.store import Store
-from nivogram.service.workers import Workers
 from nivogram.studies.loading import SiteLike, load
+from nivogram.studies.workers import Workers
 
 _SEND_EVERY, _TIDY_EVERY = 5.0, 6 * 3600.0
 
@@ -80,7 +80,8 @@ class Twin:
             timetable.append((self.send, _SEND_EVERY))
         with ExitStack() as running:
             running.enter_context(sole_use(self.folder))
-            self.workers.warm_up()
+            for _ in range(self.workers.count):  # so that no study waits for a worker's imports
+                self.workers.submit(warm_up)
             self._collectors = start_sources(self.site, self.accept, self.folder / "sources")
             running.callback(self._collectors.stop)
             self._jobs.start(timetable)

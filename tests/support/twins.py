@@ -9,7 +9,7 @@ import pandas as pd
 
 import nivogram
 from nivogram.service.twin import Twin
-from nivogram.service.workers import Workers
+from nivogram.studies.workers import Workers
 
 START = pd.Timestamp("2026-06-01", tz="UTC")
 

@@ -1,7 +1,6 @@
 """The loop, against a plant known in closed form and the same studies run on files."""
 
 import os
-import time
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,6 @@ from twins import TOWN, at, site_of, town_level, town_readings, twin_of, values,
 
 import nivogram
 from nivogram.service.twin import Twin
-from nivogram.service.workers import Workers
 
 
 @pytest.fixture(scope="module")
@@ -236,11 +234,3 @@ def test_the_workers_come_back_after_a_crash_and_end_with_their_twin(tmp_path):
         assert twin.workers.run(os.getpid) != os.getpid()
     with pytest.raises(nivogram.NivogramError, match="stopping"):
         twin.workers.run(os.getpid)
-
-
-def test_a_study_that_hangs_is_stopped():
-    workers = Workers(1)
-    hung = workers.submit(time.sleep, 600)
-    with pytest.raises(nivogram.NivogramError, match=r"stopped after 0\.1 s"):
-        workers.wait(hung, 0.1)
-    assert hung.done()

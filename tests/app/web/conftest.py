@@ -1,7 +1,7 @@
 import pytest
 from served import readings, served, site_file
 
-from nivogram.service.workers import Workers
+from nivogram.studies.workers import Workers
 
 
 @pytest.fixture(scope="session")
