@@ -2,18 +2,23 @@
 
 from __future__ import annotations
 
+import tempfile
+import time
 from contextlib import suppress
 from functools import partial
-from typing import Protocol
+from pathlib import Path
 
 import numpy as np
 
+from nivogram.studies.optimize.board import Board
 from nivogram.studies.optimize.brief import Timetable
 from nivogram.studies.optimize.draft import Draft, period_lengths, periods
 from nivogram.studies.optimize.moves import jogged, shaken, within_starts
 from nivogram.studies.optimize.polish import polish
-from nivogram.studies.optimize.problem import Judge, OutOfTime, Trial
+from nivogram.studies.optimize.problem import Judge, OutOfTime, Problem, Trial
 from nivogram.studies.optimize.responses import Measured
+from nivogram.studies.optimize.trials import stage_for
+from nivogram.studies.workers import Workers
 
 _DRAFT_GAP, _DRAFT_NODES = 0.01, 200
 #: At first, a change of shape is taken up even if it is worse by about this share.
@@ -26,19 +31,38 @@ _MEETINGS, _LAST_LAP = (0.55, 0.7), 0.82
 #: which measured responses are trusted.
 _LEAP_AFTER, _PATIENCE, _TRUSTED_FOR = 8, 60, 15
 _LEAP = 5  # changes of shape
+#: With fewer seconds than this left, another process would spend most of them starting.
+_WORTH_STARTING = 4.0
 
 
-class Board(Protocol):
-    """Where searches in several processes leave their best."""
+def search_together(judge: Judge, processes: int) -> None:
+    """Search here and in further processes, each from a seed of its own. Leaves the best with the judge.
 
-    def post(self, timetable: Timetable) -> None: ...
+    Should another process fail to start, or die, the rest go on without it.
+    """
+    others = processes - 1 if judge.seconds_left > _WORTH_STARTING else 0
+    with tempfile.TemporaryDirectory(prefix="nivogram-", ignore_cleanup_errors=True) as name:
+        board, finish = Board(Path(name), 0), time.time() + judge.seconds_left
+        with Workers(others) as workers:
+            for number in range(1, others + 1):
+                own = Board(board.folder, number)
+                workers.submit(_search_elsewhere, judge.problem, judge.best.timetable, own, finish)
+            search(judge, board)
+        for timetable in board.read():
+            judge.note(timetable, judge.stage(timetable))
 
-    def read(self) -> list[Timetable]: ...
+
+def _search_elsewhere(problem: Problem, first: Timetable, board: Board, finish: float) -> None:
+    """`finish` is by `time.time`, the one clock that processes share on every system."""
+    with stage_for(problem.brief) as stage:
+        judge = Judge(problem, stage, time.monotonic() + finish - time.time())
+        judge(first)
+        search(judge, board)
 
 
-def search(judge: Judge, board: Board, seed: int) -> None:
+def search(judge: Judge, board: Board) -> None:
     """Leaves the best timetable with the judge, and on the board."""
-    searcher = _Search(judge, board, seed)
+    searcher = _Search(judge, board)
     with suppress(OutOfTime):
         searcher.wander(searcher.begin())
         searcher.jog()
@@ -46,9 +70,9 @@ def search(judge: Judge, board: Board, seed: int) -> None:
 
 
 class _Search:
-    def __init__(self, judge: Judge, board: Board, seed: int) -> None:
-        self.judge, self.board, self.seed = judge, board, seed
-        self.rng, self.measured = np.random.default_rng(seed), Measured(judge)
+    def __init__(self, judge: Judge, board: Board) -> None:
+        self.judge, self.board, self.seed = judge, board, board.number
+        self.rng, self.measured = np.random.default_rng(self.seed), Measured(judge)
         self._seconds, self._measured_at = max(judge.seconds_left, 1e-3), 0
         self._posted: Trial | None = None
 

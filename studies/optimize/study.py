@@ -21,13 +21,13 @@ from nivogram.sim.engine import simulate
 from nivogram.sim.epanet.layout import DEFAULT_STEP
 from nivogram.sim.epanet.rehearsal import switched_valves
 from nivogram.studies.loading import SiteLike, load
-from nivogram.studies.optimize import crew
 from nivogram.studies.optimize.brief import MINUTE, make_brief
 from nivogram.studies.optimize.choice import left_alone
 from nivogram.studies.optimize.exact import Proof, solve_exactly
 from nivogram.studies.optimize.preparing import judge_for
 from nivogram.studies.optimize.problem import Judge, Problem, Trial, assess
 from nivogram.studies.optimize.saving import stored_value, water_values
+from nivogram.studies.optimize.search import search_together
 from nivogram.studies.optimize.setpoints import Advice, best_setpoints
 from nivogram.studies.optimize.sheet import as_schedule, schedule_table
 from nivogram.studies.optimize.trials import Course, course_of
@@ -91,7 +91,7 @@ def optimize(
                 proof, advice = solve_exactly(judge), advising.result()
         else:
             proof, advice = None, advise()
-            crew.search_together(judge, workers or cores())
+            search_together(judge, workers or cores())
     checked = _simulate_best(judge, began + seconds)
     found = {
         "objective": "cost" if brief.has_tariff else "energy",

@@ -60,11 +60,11 @@ def test_a_script_without_a_main_guard_gets_the_schedule_that_another_process_fi
     network = str(public_data("networks/van_zyl.inp"))
     (script := tmp_path / "plan.py").write_text(
         "import time, nivogram\n"
-        "from nivogram.studies.optimize import crew\n"
-        "def only_listen(judge, board, seed):\n"
+        "from nivogram.studies.optimize import search\n"
+        "def only_listen(judge, board):\n"
         "    while not board.read() and judge.seconds_left > 0:\n"
         "        time.sleep(0.1)\n"
-        "crew.search = only_listen\n"
+        "search.search = only_listen\n"
         f"result = nivogram.optimize({network!r}, time_limit=600, workers=2, levels=False)\n"
         "print(result.summary['cost'] / result.summary['baseline']['cost'])\n"
     )
