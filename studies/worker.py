@@ -2,8 +2,8 @@
 
 It is a fresh interpreter that takes pickled calls on a pipe. So it starts alike on every system, from a
 script without a `__main__` guard, and from a process that is itself a worker. The pipe is its own, so each
-end knows at once when the other is killed. The pools of `multiprocessing` and loky share their pipes:
-there a busy worker outlives its parent, and one that dies in the middle of an answer blocks the rest.
+end knows at once when the other is killed. The standard library's pools share their pipes: there a
+busy worker outlives its parent, and one that dies in the middle of an answer takes the rest with it.
 """
 
 from __future__ import annotations

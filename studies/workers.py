@@ -6,6 +6,7 @@ import math
 import os
 import pickle
 import threading
+import time
 from collections import deque
 from collections.abc import Callable, Generator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -25,6 +26,8 @@ T = TypeVar("T")
 PATIENCE = 900.0
 #: Unless workers are asked for, none is started for work that is done within this many seconds.
 _WORTH_SHARING = 1.0
+#: On Windows, Ctrl-C does not end the wait for a lock. So no wait lasts longer than this many seconds.
+_GLANCE = 0.5
 _STOPPING = "The work is stopping."
 
 #: In a process of `spread`, the work that it was started for.
@@ -67,7 +70,10 @@ class Workers:
 
     def wait(self, future: Future[T], seconds: float = PATIENCE) -> T:
         """The answer to `submit`. If it takes longer than that, its process is killed."""
-        if wait([future], seconds).done:
+        deadline = time.monotonic() + seconds
+        while not future.done() and (left := deadline - time.monotonic()) > 0:
+            wait([future], min(left, _GLANCE))
+        if future.done():
             return future.result()
         with self._lock:
             if not future.cancel() and future in self._busy:
@@ -170,7 +176,8 @@ class _Queue(Generic[T]):
     def next_done(self) -> dict[int, T]:
         """What another process has returned, or else one more done here. Nothing, once all is done."""
         with self._change:
-            self._change.wait_for(lambda: self._returned or self._waiting or not self._lent)
+            while self._lent and not (self._returned or self._waiting):
+                self._change.wait(_GLANCE)
             if self._returned:
                 return self._returned.popleft()
             numbers = self._take(1)
