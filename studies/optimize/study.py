@@ -21,17 +21,17 @@ from nivogram.sim.engine import simulate
 from nivogram.sim.epanet.layout import DEFAULT_STEP
 from nivogram.sim.epanet.rehearsal import switched_valves
 from nivogram.studies.loading import SiteLike, load
-from nivogram.studies.optimize.brief import MINUTE, make_brief
-from nivogram.studies.optimize.choice import left_alone
-from nivogram.studies.optimize.exact import Proof, solve_exactly
-from nivogram.studies.optimize.preparing import judge_for
-from nivogram.studies.optimize.problem import Judge, Problem, Trial, assess
-from nivogram.studies.optimize.saving import stored_value, water_values
-from nivogram.studies.optimize.search import search_together
-from nivogram.studies.optimize.setpoints import Advice, best_setpoints
-from nivogram.studies.optimize.sheet import as_schedule, schedule_table
-from nivogram.studies.optimize.trials import Course, course_of
-from nivogram.studies.optimize.verdict import Breach, allowances, breaches
+from nivogram.studies.optimize.problem.brief import MINUTE, make_brief
+from nivogram.studies.optimize.problem.judging import Judge, Problem, Trial, assess
+from nivogram.studies.optimize.problem.pump_choice import left_alone
+from nivogram.studies.optimize.problem.simulation import Course, course_of
+from nivogram.studies.optimize.problem.stored_water import stored_value, water_values
+from nivogram.studies.optimize.report.breaches import Breach, allowances, breaches
+from nivogram.studies.optimize.report.schedule_table import as_schedule, schedule_table
+from nivogram.studies.optimize.search.annealing import search_together
+from nivogram.studies.optimize.search.preparation import judge_for
+from nivogram.studies.optimize.search.proven import Proof, solve_exactly
+from nivogram.studies.optimize.search.setpoints import Advice, best_setpoints
 from nivogram.studies.run import parse_duration
 from nivogram.studies.schedules import as_plan
 from nivogram.studies.workers import cores

@@ -10,8 +10,8 @@ import nivogram
 from nivogram.model.track import Track
 from nivogram.sim.engine import simulate
 from nivogram.studies.optimize import optimize
-from nivogram.studies.optimize.brief import make_brief
-from nivogram.studies.optimize.rota import rota_of
+from nivogram.studies.optimize.problem.brief import make_brief
+from nivogram.studies.optimize.problem.rota import rota_of
 
 TOWER = """
 format: 1

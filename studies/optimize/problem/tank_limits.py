@@ -9,8 +9,8 @@ import numpy as np
 
 from nivogram.model.site import Site
 from nivogram.model.track import Floats
-from nivogram.studies.optimize.brief import Brief, Ints
-from nivogram.studies.optimize.linear import LinearModel
+from nivogram.studies.optimize.problem.brief import Brief, Ints
+from nivogram.studies.optimize.problem.linear_model import LinearModel
 
 ROUNDING = 1e-6  # m3
 #: A solver's tank is dry, or full, a little before it is.

@@ -9,17 +9,18 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from nivogram.model.calendar import DAY, HOUR
 from nivogram.model.track import Floats
-from nivogram.studies.optimize.brief import MINUTE, Group, Ints, Timetable
-from nivogram.studies.optimize.highs import Programme, Solution, Term
-from nivogram.studies.optimize.problem import Problem
+from nivogram.studies.optimize.problem.brief import MINUTE, Group, Ints, Timetable
+from nivogram.studies.optimize.problem.judging import Problem
+from nivogram.studies.optimize.search.programme import Programme, Term
 
-#: A programme with more whole numbers than this is solved a window at a time.
-_WINDOW, _WIDEST_WINDOW = 400, 1000
+#: The whole numbers that a window settles, and the most that a single day may have and need no windows.
+_WINDOW, _WIDEST_WINDOW = 200, 1000
 #: The price of a m3 too near a limit, in the weights of a start for each minute's flow.
 _CAUTION = 1.0
 #: The price of a minute in which a fault is expected, in the same weights.
@@ -51,17 +52,21 @@ class Draft:
         self.programme = programme = Programme()
         brief, model, terms = problem.brief, problem.model, problem.model.terms
         shape = layers, count = len(terms.groups), len(marks) - 1
-        costs = self._summed(np.einsum("fpm,pm->fm", model.energy, brief.prices))
+        costs = self._summed(model.energy * (model.draws @ brief.prices))
         costs += _FAULT * sum(problem.start_weights) * self._summed(model.faults)
         in_service = np.array([group.available[marks[:-1]] for group in brief.groups])[terms.groups]
         wear = np.array(problem.start_weights)[terms.groups, None] * (not as_bound)
-        self.shares = programme.variables(costs.shape, high=1.0, cost=costs)
-        self.states = programme.variables((layers, count + 1), high=1.0, whole=True)
-        self.starts = programme.variables(shape, high=1.0, cost=wear, whole=as_bound)
-        self.stops = programme.variables(shape, high=1.0)
+        self._periods = period = np.arange(count)
+        #: An edge belongs to the period that it ends.
+        self._edges = np.arange(-1, count)
+        self.shares = programme.variables(costs.shape, high=1.0, cost=costs, period=period)
+        self.states = programme.variables((layers, count + 1), high=1.0, whole=True, period=self._edges)
+        self.starts = programme.variables(shape, high=1.0, cost=wear, whole=as_bound, period=period)
+        self.stops = programme.variables(shape, high=1.0, period=period)
         programme.high[self.shares[:layers]] = in_service >= terms.ranks[:, None]
         programme.cost[self.states[:, :1]] = wear
         programme.variables(1, low=1.0, high=1.0, cost=np.vdot(brief.prices, model.base_energy))
+        self._peaks: list[int] = []
         self._switch()
         self._store()
         self._meter()
@@ -71,45 +76,58 @@ class Draft:
             if not as_bound:
                 self._space(group, bank)
 
-    def timetable(self, solution: Solution) -> Timetable:
+    def timetable(self, values: Floats) -> Timetable:
         """A layer that starts in a period runs at its end, and one that stops runs at its beginning."""
         brief, groups, lengths = self.problem.brief, self.problem.model.terms.groups, np.diff(self.marks)
-        running = np.rint(solution.values[self.shares[: len(groups)]] * lengths)
-        is_on = solution.values[self.states[:, :-1]] > 0.5
+        running = np.rint(values[self.shares[: len(groups)]] * lengths)
+        is_on = values[self.states[:, :-1]] > 0.5
         period = np.repeat(np.arange(len(lengths)), lengths)
         into = np.arange(brief.minutes) - self.marks[period]
         layers = np.where(is_on[:, period], into, lengths[period] - 1 - into) < running[:, period]
         return np.array([layers[groups == group].sum(axis=0) for group in range(len(brief.groups))], np.int8)
 
     def solve(self, seconds: float, gap: float, nodes: int, seed: int = 0) -> Timetable | None:
-        """Window by window: what went before is fixed, and what lies far ahead is as in the relaxation."""
-        programme, deadline = self.programme, time.monotonic() + seconds
+        options = {"random_seed": seed, "mip_max_nodes": nodes, "mip_allow_restart": False}
         layers, count = self.starts.shape
         a_day = math.ceil(count * min(DAY / self.problem.brief.edges[-1], 1.0))
-        width = max(_WINDOW // layers, min(a_day, _WIDEST_WINDOW // layers), 6)
-        firsts = range(0, max(count - width // 3, 1), width - width // 3)
-        low, high, solution = programme.low.copy(), programme.high.copy(), None
-        if len(firsts) > 1 and not (solution := programme.solve(seconds, relaxed=True)):
+        stride = min(a_day, max(_WINDOW // layers, 6))
+        if count <= max(1.5 * stride, min(a_day, _WIDEST_WINDOW // layers)):
+            solution = self.programme.settle(seconds, mip_rel_gap=gap, **options)
+            return self.timetable(solution.values) if solution else None
+        ahead = math.ceil(min(a_day, 4 * stride) / 2)
+        return self._solve_in_windows(seconds, stride, ahead, options | {"mip_rel_gap": 0.7 * gap})
+
+    def _solve_in_windows(
+        self, seconds: float, stride: int, ahead: int, options: dict[str, Any]
+    ) -> Timetable | None:
+        """Each window settles `stride` periods, and sees `ahead` more in fractions.
+
+        What went before is fixed, and the tanks end as in the relaxation. So a window is a small programme of
+        its own, and the time grows no faster than the duration.
+        """
+        programme, deadline, count = self.programme, time.monotonic() + seconds, len(self._periods)
+        if not (relaxed := programme.solve(seconds, relaxed=True)):
             return None
+        values, period, is_state = relaxed.values.copy(), programme.period, programme.whole.copy()
+        programme.low[self._peaks] = values[self._peaks]
+        overlap, behind = math.ceil(stride / 4), math.ceil(stride / 10)
+        firsts = range(0, count - overlap, stride)
         for done, first in enumerate(firsts):
-            programme.low, programme.high = low.copy(), high.copy()
-            programme.whole[self.states] = np.arange(count + 1) <= first + width
-            if solution:
-                past, far = self.states[:, :first], self.shares[:layers, first + 2 * width :]
-                programme.low[past] = programme.high[past] = np.rint(solution.values[past])
-                programme.high[self.states[:, first + 2 * width + 1 :]] = 1.0
-                programme.low[far] = programme.high[far] = np.clip(solution.values[far], 0.0, high[far])
-            share = (deadline - time.monotonic()) / (len(firsts) - done)
-            # The gap is meant for the window, not for what is fixed around it.
-            found = programme.solve(
-                share,
-                mip_rel_gap=gap * min(width / count, 1.0),
-                random_seed=seed,
-                mip_max_nodes=nodes,
-                mip_allow_restart=False,
-            )
-            solution = found or solution
-        return self.timetable(solution) if solution else None
+            is_past = period < first - behind - 1
+            is_fixed = is_past | (is_state & (period < first - 1))
+            values[is_fixed & is_state] = np.rint(values[is_fixed & is_state])
+            programme.low[is_fixed] = programme.high[is_fixed] = values[is_fixed]
+            programme.whole = is_state & (period < first + stride + overlap)
+            last = min(first + stride + overlap + ahead, count) - 1
+            ends = self._corridor[:, last]
+            corridor = programme.sides[:, ends]
+            if last < count - 1:
+                programme.sides[:, ends] = relaxed.values[self.gained[:, last + 1]]
+            window = programme.part(kept := ~is_past & ~(period > last))
+            programme.sides[:, ends] = corridor
+            if found := window.settle((deadline - time.monotonic()) / (len(firsts) - done), **options):
+                values[kept] = found.values
+        return self.timetable(values)
 
     def _summed(self, values: Floats) -> Floats:
         return np.add.reduceat(values, self.marks[:-1], axis=-1)
@@ -146,18 +164,22 @@ class Draft:
             [tank.capacity if name in brief.brimming else np.inf for name, tank in brief.site.tanks.items()]
         )
         brims -= model.initial
-        self.gained = programme.variables((shape[0], shape[1] + 1), low=-np.inf, high=brims[:, None])
+        edges = shape[0], shape[1] + 1
+        self.gained = programme.variables(edges, low=-np.inf, high=brims[:, None], period=self._edges)
         programme.low[self.gained[:, 0]] = programme.high[self.gained[:, 0]] = 0.0
         before, after = self.gained[:, :-1], self.gained[:, 1:]
-        held_back = programme.variables(shape, high=np.where(brims < np.inf, np.inf, 0.0)[:, None])
+        can_shut = np.where(brims < np.inf, np.inf, 0.0)[:, None]
+        held_back = programme.variables(shape, high=can_shut, period=self._periods)
         feedback = model.feedback.T[:, :, None] * np.diff(self.marks) / 2
         drift = self._summed(model.drift)
-        gains: list[Term] = [(self.shares[:, None], -self._summed(model.gain)), (held_back, 1)]
+        pumped = model.effect[:, :, None] * self._summed(model.flow)[:, None]
+        gains: list[Term] = [(self.shares[:, None], -pumped), (held_back, 1)]
         gains += [(before[:, None], -feedback), (after[:, None], -feedback)]
         programme.require(shape, (after, 1), (before, -1), *gains, low=drift, high=drift)
-        self.breaches = under, over = programme.variables((2, *shape), cost=self.problem.water_penalty)
+        price = self.problem.water_penalty
+        self.breaches = under, over = programme.variables((2, *shape), cost=price, period=self._periods)
         low, high = self.problem.limits.corridor[:, :, self.marks[1:]] - model.initial[:, None]
-        programme.require(shape, (after, 1), (under, 1), (over, -1), low=low, high=high)
+        self._corridor = programme.require(shape, (after, 1), (under, 1), (over, -1), low=low, high=high)
         if not self.as_bound:
             self._keep_clear(low, high)
 
@@ -171,7 +193,7 @@ class Draft:
         price = (
             _CAUTION * sum(problem.start_weights) / max(np.abs(problem.model.lift).max(axis=1).sum(), 1e-9)
         )
-        near_low, near_high = self.programme.variables((2, *margin.shape), cost=price)
+        near_low, near_high = self.programme.variables((2, *margin.shape), cost=price, period=inner)
         terms = (self.gained[:, inner + 1], 1), (near_low, 1), (near_high, -1)
         self.programme.require(margin.shape, *terms, low=low[:, inner] + margin, high=high[:, inner] - margin)
 
@@ -180,7 +202,9 @@ class Draft:
         if not (pressure := self.problem.model.pressure):
             return
         base = self._summed(pressure.base) / np.diff(self.marks)
-        lack = self.programme.variables(len(base), cost=self.problem.pressure_penalty / 4)
+        lack = self.programme.variables(
+            len(base), cost=self.problem.pressure_penalty / 4, period=self._periods
+        )
         for edges in (np.s_[:, :-1], np.s_[:, 1:]):
             pumps, tanks = (
                 (self.states[edges], pressure.by_layer[:, None]),
@@ -190,10 +214,12 @@ class Draft:
 
     def _meter(self) -> None:
         programme, brief, model = self.programme, self.problem.brief, self.problem.model
-        energy, base = self._summed(model.energy.sum(axis=1)), self._summed(model.base_energy.sum(axis=0))
+        energy = self._summed(model.energy) * model.draws.sum(axis=1, keepdims=True)
+        base = self._summed(model.base_energy.sum(axis=0))
         hours = np.diff(brief.edges[self.marks]) / HOUR
         for peak in brief.peaks:
             highest = programme.variables(1, cost=peak.price)
+            self._peaks += highest.tolist()
             if peak.is_averaged:
                 firsts, ends = np.searchsorted(self.marks, peak.windows).T
                 inside = firsts + np.arange((ends - firsts).max())[:, None]
@@ -213,7 +239,7 @@ class Draft:
             return
         programme, first, last = self.programme, self.states[bank, :1], self.states[bank, -1:]
         # Whether the unit that ends a rota is the one that began it is left to chance.
-        joined = programme.variables(first.shape, high=float(self.as_bound or len(bank) == 1))
+        joined = programme.variables(first.shape, high=float(self.as_bound or len(bank) == 1), period=-1)
         programme.require(1, (joined, 1), (first, -1), high=0)
         programme.require(1, (joined, 1), (last, -1), high=0)
         if len(bank) == 1 and not self.as_bound:

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from nivogram.model.track import Floats
-from nivogram.studies.optimize.brief import Timetable
-from nivogram.studies.optimize.problem import Judge, Problem, Trial
+from nivogram.studies.optimize.problem.brief import Timetable
+from nivogram.studies.optimize.problem.judging import Judge, Problem, Trial
 
 _NUDGE = 6  # minutes
 #: A measured response stands for a like switch this many minutes away.
@@ -59,9 +59,9 @@ class Predicted:
     def __call__(self, trial: Trial, switch: Switch, minute: int) -> Response:
         model = self.model
         held = model.terms.held(switch.before)[:, 0] - model.terms.held(switch.after)[:, 0]
-        volumes = (self._fading @ (held @ model.gain[:, :, minute])).T
+        volumes = (self._fading @ (held * model.flow[:, minute] @ model.effect)).T
         faults = float(held @ model.faults[:, minute]) * trial.course.faults[minute]
-        return Response(volumes, minute, held @ model.energy[:, :, minute], faults=faults)
+        return Response(volumes, minute, held * model.energy[:, minute] @ model.draws, faults=faults)
 
 
 class Measured:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from nivogram.studies.optimize.brief import Timetable
+from nivogram.studies.optimize.problem.brief import Timetable
 
 
 @dataclass(frozen=True)

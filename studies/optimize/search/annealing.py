@@ -10,14 +10,14 @@ from pathlib import Path
 
 import numpy as np
 
-from nivogram.studies.optimize.board import Board
-from nivogram.studies.optimize.brief import Timetable
-from nivogram.studies.optimize.draft import Draft, period_lengths, periods
-from nivogram.studies.optimize.moves import jogged, shaken, within_starts
-from nivogram.studies.optimize.polish import polish
-from nivogram.studies.optimize.problem import Judge, OutOfTime, Problem, Trial
-from nivogram.studies.optimize.responses import Measured
-from nivogram.studies.optimize.trials import stage_for
+from nivogram.studies.optimize.problem.brief import Timetable
+from nivogram.studies.optimize.problem.judging import Judge, OutOfTime, Problem, Trial
+from nivogram.studies.optimize.problem.simulation import simulator_for
+from nivogram.studies.optimize.search.board import Board
+from nivogram.studies.optimize.search.draft import Draft, period_lengths, periods
+from nivogram.studies.optimize.search.polish import polish
+from nivogram.studies.optimize.search.reshaping import nudged, reshaped, within_starts
+from nivogram.studies.optimize.search.responses import Measured
 from nivogram.studies.workers import Workers
 
 _DRAFT_GAP, _DRAFT_NODES = 0.01, 200
@@ -49,13 +49,13 @@ def search_together(judge: Judge, processes: int) -> None:
                 workers.submit(_search_elsewhere, judge.problem, judge.best.timetable, own, finish)
             search(judge, board)
         for timetable in board.read():
-            judge.note(timetable, judge.stage(timetable))
+            judge.note(timetable, judge.simulate(timetable))
 
 
 def _search_elsewhere(problem: Problem, first: Timetable, board: Board, finish: float) -> None:
     """`finish` is by `time.time`, the one clock that processes share on every system."""
-    with stage_for(problem.brief) as stage:
-        judge = Judge(problem, stage, time.monotonic() + finish - time.time())
+    with simulator_for(problem.brief) as simulate:
+        judge = Judge(problem, simulate, time.monotonic() + finish - time.time())
         judge(first)
         search(judge, board)
 
@@ -64,8 +64,8 @@ def search(judge: Judge, board: Board) -> None:
     """Leaves the best timetable with the judge, and on the board."""
     searcher = _Search(judge, board)
     with suppress(OutOfTime):
-        searcher.wander(searcher.begin())
-        searcher.jog()
+        searcher.anneal(searcher.begin())
+        searcher.nudge()
     board.post(judge.best.timetable)
 
 
@@ -92,7 +92,7 @@ class _Search:
             starts.append(retime(known))
         return self._settle(min(starts, key=lambda trial: trial.merit))
 
-    def wander(self, current: Trial) -> None:
+    def anneal(self, current: Trial) -> None:
         """Annealing over shapes, each of which is retimed before it is judged."""
         judge, rng, meetings, idle, stuck = self.judge, self.rng, list(_MEETINGS), 0, 0
         while self.spent < _LAST_LAP and idle < _PATIENCE * _switches(current):
@@ -103,7 +103,7 @@ class _Search:
             elif len(meetings) == len(_MEETINGS) and stuck > _LEAP_AFTER * _switches(current):
                 current, stuck = self._leap(current), 0
             worth = current.merit + abs(current.cost) * _TEMPERATURE * (1 - self.spent) * rng.exponential()
-            timetable, minute = shaken(judge.problem, current.timetable, rng)
+            timetable, minute = reshaped(judge.problem, current.timetable, rng)
             if np.array_equal(timetable, current.timetable):
                 continue
             if (trial := self._follow_up(judge(timetable), minute, worth)).merit < worth:
@@ -111,12 +111,12 @@ class _Search:
                 is_stale = judge.tried - self._measured_at > _TRUSTED_FOR * _switches(trial)
                 current = self._settle(trial) if is_stale else trial
 
-    def jog(self) -> None:
+    def nudge(self) -> None:
         """Move a few switches by a few minutes, for what is too fine for a linear model to see."""
         judge, current, idle = self.judge, self._meet(), 0
         while idle < _PATIENCE * _switches(current):
             idle = 0 if self._post() else idle + 1
-            trial = judge(jogged(judge.problem.brief, current.timetable, self.rng))
+            trial = judge(nudged(judge.problem.brief, current.timetable, self.rng))
             if trial.penalty and trial.cost < current.cost:
                 trial = polish(judge, trial, self.measured.guess, self.rng, reach=4, steps=1, mend=False)
             current = min(trial, judge.best, current, key=lambda each: (each.penalty > 0, each.merit))
@@ -136,7 +136,7 @@ class _Search:
     def _leap(self, trial: Trial) -> Trial:
         timetable = trial.timetable
         for _ in range(_LEAP):
-            timetable = shaken(self.judge.problem, timetable, self.rng)[0]
+            timetable = reshaped(self.judge.problem, timetable, self.rng)[0]
         return self._settle(polish(self.judge, self.judge(timetable), self.measured.guess, self.rng, steps=4))
 
     def _follow_up(self, trial: Trial, minute: int, worth: float) -> Trial:

@@ -9,9 +9,9 @@ from itertools import combinations
 import numpy as np
 
 from nivogram.model.track import Floats
-from nivogram.studies.optimize.brief import Brief, Timetable
-from nivogram.studies.optimize.linear import LinearModel, Pressure, Terms
-from nivogram.studies.optimize.trials import DIRE, Course
+from nivogram.studies.optimize.problem.brief import Brief, Timetable
+from nivogram.studies.optimize.problem.linear_model import LinearModel, Pressure, Terms
+from nivogram.studies.optimize.problem.simulation import DIRE, Course
 
 _MOST_PAIRED_LAYERS = 14
 #: A pair is kept if it changes a flow by this share of what the greater of its two pumps moves.
@@ -45,7 +45,7 @@ def fit_model(brief: Brief, runs: Sequence[Run]) -> LinearModel:
     if 1 < layers <= _MOST_PAIRED_LAYERS:
         pairs = np.array(list(combinations(range(layers), 2)))
         pairs = pairs[terms.groups[pairs[:, 0]] != terms.groups[pairs[:, 1]]]
-        sizes = np.abs(_fit(brief, replace(terms, pairs=pairs), runs).gain[:, :, 0]).max(axis=1, initial=0.0)
+        sizes = np.abs(_fit(brief, replace(terms, pairs=pairs), runs).effect).max(axis=1, initial=0.0)
         terms = replace(terms, pairs=pairs[sizes[layers:] > _TELLING * sizes[pairs].max(axis=1)])
     return _fit(brief, terms, runs)
 
@@ -84,14 +84,16 @@ def _fit(brief: Brief, terms: Terms, runs: Sequence[Run]) -> LinearModel:
     wet = np.where(is_dry.any(axis=1), 1e-9, 1.0)
     risk = np.average(faults * wet, axis=0, weights=wet)
     pressure = _pressure(np.delete(causes, np.s_[len(terms.groups) : count], axis=1), runs, wet, capacity)
-    blame = _regress(held, faults * wet, wet)[0]
+    blame, steady = _regress(held, faults * wet, wet)[0], np.ones((count, minutes))
     return LinearModel(
         terms,
         initial,
         drift,
-        np.broadcast_to(slopes[:count, :, None], (count, len(initial), minutes)),
+        slopes[:count],
+        steady,
         slopes[count:].T / capacity.max(),
-        np.broadcast_to(draws[:, :, None], (*draws.shape, minutes)),
+        draws,
+        steady,
         base_energy,
         np.outer(blame, risk / risk.mean() if risk.mean() > _RARE and not pressure else 0 * risk),
         is_exact=False,

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 
 from nivogram.model.track import Floats
-from nivogram.studies.optimize.problem import Problem
-from nivogram.studies.optimize.trials import Course
+from nivogram.studies.optimize.problem.judging import Problem
+from nivogram.studies.optimize.problem.simulation import Course
 
 
 def water_values(problem: Problem, present: Course) -> Floats:

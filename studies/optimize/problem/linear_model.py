@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 
 from nivogram.model import progress
 from nivogram.model.tanks import Tank
-from nivogram.model.track import Floats, Track
+from nivogram.model.track import Floats
 from nivogram.sim.engine import simulate
 from nivogram.sim.systems import pressure_links
-from nivogram.studies.optimize.brief import Brief, Ints, Timetable
-from nivogram.studies.optimize.trials import Course, course_of, without_quality
+from nivogram.studies.optimize.problem.brief import Brief, Ints, Timetable
+from nivogram.studies.optimize.problem.simulation import Course, course_of, without_quality
 
 _BOTTOMLESS = 2e8  # m3
 _LINEAR_WITHIN = 1e-4  # m3
@@ -59,11 +59,13 @@ class LinearModel:
     initial: Floats
     #: The m3 that each tank gains in each minute while none of the groups runs.
     drift: Floats
-    #: By term, tank and minute, the m3 that it adds to that.
-    gain: Floats
+    #: A term adds `effect` (by term and tank) times `flow` (by term and minute) to that.
+    effect: Floats
+    flow: Floats
     #: The m3 that a tank gains in a minute for each m3 that another has gained since the start.
     feedback: Floats
-    #: By term, pump and minute, the kWh that it adds.
+    #: A term adds `draws` (by term and pump) times `energy` (by term and minute) kWh.
+    draws: Floats
     energy: Floats
     #: By pump and minute, the kWh of the pumps that are not ours.
     base_energy: Floats
@@ -76,20 +78,20 @@ class LinearModel:
     def course(self, timetable: Timetable) -> Course:
         """What an exact model does under a timetable."""
         held = self.terms.held(timetable)
-        gains = self.drift + np.einsum("fkm,fm->km", self.gain, held)
+        gains = self.drift + self.effect.T @ (self.flow * held)
         volumes = np.cumsum(np.column_stack([self.initial, gains]), axis=1)
-        energy = self.base_energy + np.einsum("fpm,fm->pm", self.energy, held)
+        energy = self.base_energy + self.draws.T @ (self.energy * held)
         return Course(volumes, energy, np.zeros(timetable.shape[1]))
 
     @cached_property
     def lift(self) -> Floats:
         """By group and tank, the m3 that its first unit adds in a minute."""
-        return self._of_first_units(self.gain)
+        return self._of_first_units(self.effect, self.flow)
 
     @cached_property
     def draw(self) -> Floats:
         """By group, the kWh that its first unit draws in a minute."""
-        return np.asarray(self._of_first_units(self.energy).sum(axis=1))
+        return np.asarray(self._of_first_units(self.draws, self.energy).sum(axis=1))
 
     @cached_property
     def moves(self) -> NDArray[np.bool_]:
@@ -105,10 +107,10 @@ class LinearModel:
         coupled[one, other] = coupled[other, one] = True
         return np.asarray(coupled)
 
-    def _of_first_units(self, values: Floats) -> Floats:
+    def _of_first_units(self, factors: Floats, rates: Floats) -> Floats:
         firsts = np.flatnonzero(self.terms.ranks == 1)
-        working = np.maximum((self.energy[firsts].sum(axis=1) != 0).sum(axis=1), 1)
-        return np.asarray(values[firsts].sum(axis=2) / working[:, None])
+        means = rates[firsts].sum(axis=1) / np.maximum(np.count_nonzero(rates[firsts], axis=1), 1)
+        return np.asarray(factors[firsts] * means[:, None])
 
 
 def exact_model(brief: Brief) -> LinearModel | None:
@@ -131,22 +133,21 @@ def exact_model(brief: Brief) -> LinearModel | None:
     drift, total = (
         np.diff(run.series[[f"{name}.volume" for name in site.tanks]].to_numpy().T) for run in (idle, busy)
     )
-    gain = np.zeros((ours, len(site.tanks), brief.minutes))
-    for row, group in zip(gain, brief.groups, strict=True):
-        flow: Track = busy.tracks[f"{group.name}.flow"]
-        signs = [(name == group.pump.sink) - (name == group.pump.source) for name in site.tanks]
-        row[:] = np.outer(signs, np.diff(flow.integral(brief.edges)))
-    if not busy.complete or not np.allclose(drift + gain.sum(axis=0), total, rtol=0, atol=_LINEAR_WITHIN):
+    pumps = [group.pump for group in brief.groups]
+    effect = np.array([[(name == p.sink) - (name == p.source) for name in site.tanks] for p in pumps], float)
+    flow = np.diff([busy.tracks[f"{group.name}.flow"].integral(brief.edges) for group in brief.groups])
+    if not busy.complete or not np.allclose(drift + effect.T @ flow, total, rtol=0, atol=_LINEAR_WITHIN):
         return None
-    energy = np.eye(ours, len(brief.pumps))[:, :, None] * course_of(brief, busy).energy
     terms = Terms.of(brief)
     return LinearModel(
         terms,
         np.array([tank.initial_volume for tank in brief.site.tanks.values()]),
         drift,
-        gain[terms.groups],
+        effect[terms.groups],
+        flow[terms.groups],
         np.zeros((len(site.tanks),) * 2),
-        energy[terms.groups],
+        np.eye(ours, len(brief.pumps))[terms.groups],
+        course_of(brief, busy).energy[terms.groups],
         course_of(brief, idle).energy,
         np.zeros((len(terms.groups), brief.minutes)),
         is_exact=True,

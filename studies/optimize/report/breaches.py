@@ -9,10 +9,10 @@ import numpy as np
 
 from nivogram.model.calendar import HOUR, say_duration
 from nivogram.model.result import Result
-from nivogram.studies.optimize.limits import ROUNDING
-from nivogram.studies.optimize.problem import Problem, Trial
-from nivogram.studies.optimize.rota import lapses
-from nivogram.studies.optimize.trials import faults_of
+from nivogram.studies.optimize.problem.judging import Problem, Trial
+from nivogram.studies.optimize.problem.rota import lapses
+from nivogram.studies.optimize.problem.simulation import faults_of
+from nivogram.studies.optimize.problem.tank_limits import ROUNDING
 
 
 @dataclass(frozen=True, order=True)

@@ -10,14 +10,14 @@ from dataclasses import replace
 import numpy as np
 
 from nivogram.model import progress
-from nivogram.studies.optimize.brief import Brief, Timetable
-from nivogram.studies.optimize.draft import Draft, period_lengths, periods
-from nivogram.studies.optimize.fitting import Run, fit_model, random_timetable
-from nivogram.studies.optimize.limits import limits_of
-from nivogram.studies.optimize.linear import LinearModel, exact_model
-from nivogram.studies.optimize.moves import within_starts
-from nivogram.studies.optimize.problem import Judge, Problem
-from nivogram.studies.optimize.trials import Stage, stage_for
+from nivogram.studies.optimize.problem.brief import Brief, Timetable
+from nivogram.studies.optimize.problem.fitted_model import Run, fit_model, random_timetable
+from nivogram.studies.optimize.problem.judging import Judge, Problem
+from nivogram.studies.optimize.problem.linear_model import LinearModel, exact_model
+from nivogram.studies.optimize.problem.simulation import Simulator, simulator_for
+from nivogram.studies.optimize.problem.tank_limits import limits_of
+from nivogram.studies.optimize.search.draft import Draft, period_lengths, periods
+from nivogram.studies.optimize.search.reshaping import within_starts
 
 #: The runs to fit a model to, as far as this share of the time allows.
 _FEWEST_RUNS, _MOST_RUNS, _LEARNING = 3, 40, 0.12
@@ -32,19 +32,19 @@ def judge_for(brief: Brief, present: Timetable, deadline: float) -> Iterator[Jud
         judge(present)
         yield judge
         return
-    with stage_for(brief) as stage:
-        runs = _explore(brief, stage, present, deadline)
-        judge = Judge(_problem(brief, fit_model(brief, runs), deadline), stage, deadline, tried=len(runs))
+    with simulator_for(brief) as simulate:
+        runs = _explore(brief, simulate, present, deadline)
+        judge = Judge(_problem(brief, fit_model(brief, runs), deadline), simulate, deadline, tried=len(runs))
         judge.note(*runs[0])
         yield judge
 
 
-def _explore(brief: Brief, stage: Stage, present: Timetable, deadline: float) -> list[Run]:
-    rng, runs = np.random.default_rng(0), [(present, stage(present))]
+def _explore(brief: Brief, simulate: Simulator, present: Timetable, deadline: float) -> list[Run]:
+    rng, runs = np.random.default_rng(0), [(present, simulate(present))]
     until = (now := time.monotonic()) + _LEARNING * (deadline - now)
     while len(runs) < _MOST_RUNS and time.monotonic() < (deadline if len(runs) < _FEWEST_RUNS else until):
         progress.report("Learning the site", len(runs) / _MOST_RUNS)
-        runs.append((timetable := random_timetable(brief, present, rng), stage(timetable)))
+        runs.append((timetable := random_timetable(brief, present, rng), simulate(timetable)))
     return runs
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from nivogram.model.pumps import Pump
 from nivogram.model.track import INSTANT
-from nivogram.studies.optimize.brief import MINUTE, Brief, Group, Timetable
+from nivogram.studies.optimize.problem.brief import MINUTE, Brief, Group, Timetable
 
 #: For each unit, the minutes at which it starts and stops, in turn.
 Rota = list[list[int]]

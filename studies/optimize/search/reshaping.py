@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from nivogram.studies.optimize.brief import Brief, Ints, Timetable
-from nivogram.studies.optimize.problem import Problem
-from nivogram.studies.optimize.rota import lapses, rota_of
+from nivogram.studies.optimize.problem.brief import Brief, Ints, Timetable
+from nivogram.studies.optimize.problem.judging import Problem
+from nivogram.studies.optimize.problem.rota import lapses, rota_of
 
 
 def spells(row: Timetable) -> Ints:
@@ -42,7 +42,7 @@ def within_starts(brief: Brief, timetable: Timetable, keep: int | None = None) -
     return timetable
 
 
-def shaken(problem: Problem, timetable: Timetable, rng: np.random.Generator) -> tuple[Timetable, int]:
+def reshaped(problem: Problem, timetable: Timetable, rng: np.random.Generator) -> tuple[Timetable, int]:
     """A timetable with one random change of shape, and the minute at which that was made."""
     brief, changed = problem.brief, timetable.copy()
     group = int(rng.integers(len(changed)))
@@ -70,7 +70,7 @@ def shaken(problem: Problem, timetable: Timetable, rng: np.random.Generator) -> 
     return within_starts(brief, changed, middle), middle
 
 
-def jogged(brief: Brief, timetable: Timetable, rng: np.random.Generator) -> Timetable:
+def nudged(brief: Brief, timetable: Timetable, rng: np.random.Generator) -> Timetable:
     """A timetable with one to three switches moved by a few minutes."""
     changed = timetable.copy()
     switches = np.argwhere(np.diff(timetable))

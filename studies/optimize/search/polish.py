@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
-from nivogram.studies.optimize.problem import Judge, Trial
-from nivogram.studies.optimize.responses import Responder
-from nivogram.studies.optimize.timing import Retiming, Step
+from nivogram.studies.optimize.problem.judging import Judge, Problem, Trial
+from nivogram.studies.optimize.problem.rota import lapses
+from nivogram.studies.optimize.problem.tank_limits import ROUNDING
+from nivogram.studies.optimize.search.responses import Responder
+from nivogram.studies.optimize.search.retiming import Retiming, Step
 
 Stepper = Callable[[Trial, int, bool], Step | None]
 
-#: So many switches move at a time.
-_WINDOW = 60
+#: So many switches move at a time. Mending is a search in whole minutes, and takes fewer.
+_WINDOW, _MENDING_WINDOW = 60, 24
 _MOST_STEPS = 25
 _MENDING_REACHES = (3, 3, 12)
 #: A penalty is small enough to mend if it is no more than for so many minutes of a fault.
@@ -48,16 +51,18 @@ def polish(
     def step_within(span: range, trial: Trial, reach: int, mending: bool) -> Step | None:
         return Retiming(problem, trial, respond, rng, span, reach, mending).solve(min(judge.seconds_left, 2))
 
-    for span in (spans := list(_spans(trial, around))):
-        step_from = partial(step_within, span)
-        trial, aim = _descend(judge, trial, step_from, reach, worth, steps)
-        may_win = aim < judge.best.merit - slight or judge.best.penalty
-        if mend and may_win and trial.penalty < _HAIR * problem.fault_penalty:
-            trial = _mend(judge, trial, step_from)
-    if mend and len(spans) > 1 and judge.best.penalty:
-        # The early spans were passed while the later ones still broke their limits by far, and not mended.
-        for span in spans * 2:
-            trial = _mend(judge, trial, partial(step_within, span))
+    spans, aim = _spans(trial, _WINDOW, around), trial.merit
+    for span in spans:
+        trial, aim = _descend(judge, trial, partial(step_within, span), reach, worth, steps)
+    may_win = aim < judge.best.merit - slight or judge.best.penalty or len(spans) > 1
+    if mend and may_win and trial.penalty < _HAIR * problem.fault_penalty * len(spans):
+        if len(spans) == 1:
+            return _mend(judge, trial, partial(step_within, spans[0]))
+        for _ in range(2):
+            spans = _spans(trial, _MENDING_WINDOW, None)
+            middles = ((one.stop + other.start) // 2 for one, other in pairwise(spans))
+            for span, own in zip(spans, pairwise([0, *middles, problem.brief.minutes + 1]), strict=True):
+                trial = _mend(judge, trial, partial(step_within, span), range(*own))
     return trial
 
 
@@ -86,22 +91,35 @@ def _descend(
     return best, aim
 
 
-def _mend(judge: Judge, trial: Trial, step_from: Stepper) -> Trial:
+def _mend(judge: Judge, trial: Trial, step_from: Stepper, minutes: range | None = None) -> Trial:
+    """Mend what is broken, or only that within some minutes."""
     for reach in _MENDING_REACHES:
-        if not trial.penalty or not (step := step_from(trial, reach, True)):
+        is_broken = trial.penalty and (minutes is None or _breaks_limits(judge.problem, trial, minutes))
+        if not is_broken or not (step := step_from(trial, reach, True)):
             break
         trial = min(trial, judge(step.timetable), key=lambda each: each.penalty)
-        if judge.best.penalty == 0 and trial.merit > judge.best.merit + _HAIR * judge.problem.fault_penalty:
+        hope = trial.merit if minutes is None else trial.merit - trial.penalty  # the rest is mended later
+        if judge.best.penalty == 0 and hope > judge.best.merit + _HAIR * judge.problem.fault_penalty:
             break
     return trial
 
 
-def _spans(trial: Trial, around: int | None) -> Iterator[range]:
+def _breaks_limits(problem: Problem, trial: Trial, minutes: range) -> bool:
+    brief, within = problem.brief, slice(minutes.start, minutes.stop)
+    rules = (each for pair in zip(brief.groups, trial.rotas, strict=True) for each in lapses(brief, *pair))
+    return bool(
+        (problem.limits.excess(trial.course.volumes)[:, :, within] > ROUNDING).any()
+        or trial.course.faults[within].any()
+        or any(each.minute in minutes for each in rules)
+    )
+
+
+def _spans(trial: Trial, size: int, around: int | None) -> list[range]:
+    """Overlapping spans of so many switches each; or only the one about a minute."""
     minutes = np.sort([minute for rota in trial.rotas for unit in rota for minute in unit]).astype(int)
     marks = [0, *minutes.tolist(), trial.timetable.shape[1]]
-    last = max(len(marks) - _WINDOW - 1, 0)
-    firsts = [*range(0, last, _WINDOW * 2 // 3), last]
+    last = max(len(marks) - size - 1, 0)
+    firsts = np.linspace(0, last, math.ceil(last / (size * 2 // 3)) + 1).astype(int).tolist()
     if around is not None:
-        firsts = [int(np.clip(np.searchsorted(marks, around) - _WINDOW // 2, 0, last))]
-    for first in firsts:
-        yield range(marks[first], marks[min(first + _WINDOW, len(marks) - 1)] + 1)
+        firsts = [int(np.clip(np.searchsorted(marks, around) - size // 2, 0, last))]
+    return [range(marks[first], marks[min(first + size, len(marks) - 1)] + 1) for first in firsts]

@@ -9,11 +9,11 @@ from functools import cached_property
 import numpy as np
 
 from nivogram.model import progress
-from nivogram.studies.optimize.brief import MINUTE, Brief, Ints, Timetable, changes
-from nivogram.studies.optimize.limits import Limits
-from nivogram.studies.optimize.linear import LinearModel
-from nivogram.studies.optimize.rota import Rota, lapses, rota_of
-from nivogram.studies.optimize.trials import Course, Stage
+from nivogram.studies.optimize.problem.brief import MINUTE, Brief, Ints, Timetable, changes
+from nivogram.studies.optimize.problem.linear_model import LinearModel
+from nivogram.studies.optimize.problem.rota import Rota, lapses, rota_of
+from nivogram.studies.optimize.problem.simulation import Course, Simulator
+from nivogram.studies.optimize.problem.tank_limits import Limits
 
 #: A start too many weighs as much as this many minutes of a fault.
 _EXTRA_START = 60
@@ -61,10 +61,8 @@ class Problem:
     @cached_property
     def all_changes(self) -> Ints:
         """The minutes between which running costs and moves the same."""
-        varying = (self.brief.prices, *((self.model.gain, self.model.energy) if self.model.is_exact else ()))
-        return np.unique(
-            np.concatenate([self.brief.fixtures, *(changes(each) for each in varying if each.size)])
-        )
+        varying = self.brief.prices, self.model.flow, self.model.energy
+        return np.unique(np.concatenate([self.brief.fixtures, *map(changes, varying)]))
 
     @cached_property
     def breaks(self) -> Ints:
@@ -113,7 +111,7 @@ class Judge:
     """Tries timetables until the deadline, and keeps the best."""
 
     problem: Problem
-    stage: Stage
+    simulate: Simulator
     #: By `time.monotonic`.
     deadline: float
     tried: int = 0
@@ -135,7 +133,7 @@ class Judge:
         spent = time.monotonic() - self.began
         progress.report("Searching", spent / max(self.deadline - self.began, spent, 1e-3))
         self.tried += 1
-        return self.note(timetable, self.stage(timetable))
+        return self.note(timetable, self.simulate(timetable))
 
     def note(self, timetable: Timetable, course: Course) -> Trial:
         """Take in a timetable that has been simulated already."""

@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 
 from nivogram.model.track import Floats
-from nivogram.studies.optimize.brief import Brief
-from nivogram.studies.optimize.problem import Trial
-from nivogram.studies.optimize.rota import Rota, take_turns
-from nivogram.studies.optimize.trials import quick_run, without_quality
+from nivogram.studies.optimize.problem.brief import Brief
+from nivogram.studies.optimize.problem.judging import Trial
+from nivogram.studies.optimize.problem.rota import Rota, take_turns
+from nivogram.studies.optimize.problem.simulation import quick_run, without_quality
 from nivogram.studies.schedules import Schedule
 
 Row = tuple[str, float, float, int]

@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 
 from nivogram.model.calendar import HOUR
 from nivogram.model.track import Floats
-from nivogram.studies.optimize.brief import MINUTE, Ints, Timetable
-from nivogram.studies.optimize.highs import Programme
-from nivogram.studies.optimize.problem import Problem, Trial
-from nivogram.studies.optimize.responses import Responder, Switch
-from nivogram.studies.optimize.rota import spacings, wraps
+from nivogram.studies.optimize.problem.brief import MINUTE, Ints, Timetable
+from nivogram.studies.optimize.problem.judging import Problem, Trial
+from nivogram.studies.optimize.problem.rota import spacings, wraps
+from nivogram.studies.optimize.search.programme import Programme
+from nivogram.studies.optimize.search.responses import Responder, Switch
 
 #: The two ways in which a switch can move: later, then earlier.
 _WAYS = np.array([[1], [-1]])
@@ -215,6 +215,8 @@ class Retiming:
         )
         for side, limit, checked in zip((-1, 1), corridor, is_checked, strict=True):
             beyond = side * (volumes[:, points] - limit)
+            if self.mending:  # what is broken after the span is left to a later one, and only gets no worse
+                beyond = np.where(points > self._fence[1], np.minimum(beyond, 0.0), beyond)
             self._soften(side * effects[:, :, checked], beyond[checked], self.problem.water_penalty)
         if lack is not None and (pressure := self.problem.model.pressure):
             either_side = np.maximum(np.append(lack, lack[-1]), np.append(lack[0], lack))[points]

@@ -15,11 +15,11 @@ from nivogram.model.site import Site
 from nivogram.model.tanks import Mark
 from nivogram.model.track import Floats
 from nivogram.studies.loading import load
-from nivogram.studies.optimize.brief import Brief, Group, changes
-from nivogram.studies.optimize.limits import ROUNDING
-from nivogram.studies.optimize.problem import Problem
-from nivogram.studies.optimize.saving import stored_value
-from nivogram.studies.optimize.trials import course_of, quick_run, without_quality
+from nivogram.studies.optimize.problem.brief import Brief, Group, changes
+from nivogram.studies.optimize.problem.judging import Problem
+from nivogram.studies.optimize.problem.simulation import course_of, quick_run, without_quality
+from nivogram.studies.optimize.problem.stored_water import stored_value
+from nivogram.studies.optimize.problem.tank_limits import ROUNDING
 
 _MOST_BANDS = 4
 _TRIES_PER_LEVEL = 20
@@ -29,7 +29,7 @@ _INSET = 0.01
 
 
 @dataclass(frozen=True)
-class Float:
+class LevelSwitch:
     """The level switch of a group, and the volumes between which it may be set."""
 
     group: Group
@@ -53,12 +53,12 @@ class Advice:
 
 def best_setpoints(problem: Problem, values: Floats, deadline: float) -> Advice | None:
     """A search by simulation. `values` are those of the stored water. None if no levels keep the limits."""
-    floats = [each for index in range(len(problem.brief.groups)) if (each := _float(problem, index))]
-    if len(floats) < len(problem.brief.groups):
+    switches = [each for index in range(len(problem.brief.groups)) if (each := _level_switch(problem, index))]
+    if len(switches) < len(problem.brief.groups):
         return None
-    trier, rng = _Trier(problem, floats, values), np.random.default_rng(0)
+    trials, rng = _LevelTrials(problem, switches, values), np.random.default_rng(0)
     began, best, settings = time.monotonic(), None, np.empty(0)
-    guesses = trier.guesses()
+    guesses = trials.guesses()
     for count in range(tries := len(guesses) + _TRIES_PER_LEVEL * guesses[0].size):
         if (spent := max((time.monotonic() - began) / max(deadline - began, 1e-3), count / tries)) >= 1:
             break
@@ -71,13 +71,13 @@ def best_setpoints(problem: Problem, values: Floats, deadline: float) -> Advice 
             tried = np.clip(
                 settings + is_moved * rng.normal(0, 0.05 + 0.3 * (1 - spent), settings.shape), 0, 1
             )
-        advice = trier.run(tried)
+        advice = trials.run(tried)
         if best is None or (advice.penalty, advice.fair_cost) <= (best.penalty, best.fair_cost):
             best, settings = advice, tried
     return best if best and not best.penalty else None
 
 
-def _float(problem: Problem, index: int) -> Float | None:
+def _level_switch(problem: Problem, index: int) -> LevelSwitch | None:
     """The tank that a group watches now, or else the one that it serves most."""
     group, tanks, bands = problem.brief.groups[index], problem.brief.site.tanks, problem.limits.bands
     lift, names = problem.model.lift[index], list(tanks)
@@ -88,15 +88,15 @@ def _float(problem: Problem, index: int) -> Float | None:
     place = names.index(watched) if watched else int(service.argmax())
     low, high = bands[place].low.volume, min(bands[place].high.volume, tanks[names[place]].capacity)
     low, high = low + _INSET * (high - low), high - _INSET * (high - low)
-    return Float(group, names[place], *((low, high) if lift[place] > 0 else (high, low)))
+    return LevelSwitch(group, names[place], *((low, high) if lift[place] > 0 else (high, low)))
 
 
-class _Trier:
+class _LevelTrials:
     """Settings run from 0, needy, to 1, sated. By group and band they are the first start, the first stop,
     and how far the later units' levels lie towards the needy end."""
 
-    def __init__(self, problem: Problem, floats: list[Float], values: Floats) -> None:
-        self.problem, self.floats, self.values = problem, floats, values
+    def __init__(self, problem: Problem, switches: list[LevelSwitch], values: Floats) -> None:
+        self.problem, self.switches, self.values = problem, switches, values
         brief = problem.brief
         self.hours = {} if brief.site.tariff else _hours_by_price(brief)
         bands = {name: {"price": 1, "hours": hours} for name, hours in self.hours.items()}
@@ -118,16 +118,16 @@ class _Trier:
         for floor, width in ((0.15, 0.2), (0.3, 0.3), (0.5, 0.3), (0.7, 0.25), (0.3, 0.7), (0.05, 0.95)):
             start = floor + (1 - dearness) * (1 - width - floor)
             each = np.column_stack([start, start + width, np.full(len(start), 0.5)])
-            guesses.append(np.tile(each, (len(self.floats), 1, 1)))
+            guesses.append(np.tile(each, (len(self.switches), 1, 1)))
         return guesses
 
     def run(self, settings: Floats) -> Advice:
         problem, site, brief = self.problem, self.site, self.problem.brief
         marks = {
-            each.group.name: self._marks(each, own) for each, own in zip(self.floats, settings, strict=True)
+            each.group.name: self._marks(each, own) for each, own in zip(self.switches, settings, strict=True)
         }
         pumps, written = dict(site.pumps), {}
-        for each in self.floats:
+        for each in self.switches:
             name, (usual, *_) = each.group.name, marks[each.group.name]
             banded = {band: levels for band, levels in zip(self.bands, marks[name], strict=True) if band}
             bands = {band: Setpoints.model_construct(**levels) for band, levels in banded.items()}
@@ -138,13 +138,13 @@ class _Trier:
         result = quick_run(site.model_copy(update={"pumps": pumps}))
         course = course_of(brief, result)
         outside = problem.limits.excess(course.volumes)[:, :, :-1].max(axis=2)
-        faults = course.faults.sum() + sum(_extra_starts(brief, each.group, result) for each in self.floats)
+        faults = course.faults.sum() + sum(_extra_starts(brief, each.group, result) for each in self.switches)
         penalty = problem.water_penalty * outside[outside > ROUNDING].sum() + problem.fault_penalty * faults
         cost = brief.cost(course.energy)
         fair = cost - stored_value(self.values, course, problem)
         return Advice({"pumps": written}, fair, cost, float(penalty), self.hours)
 
-    def _marks(self, switch: Float, settings: Floats) -> list[dict[str, Any]]:
+    def _marks(self, switch: LevelSwitch, settings: Floats) -> list[dict[str, Any]]:
         """For each band the levels of all units, to a centimetre or to a tenth of a per cent."""
         tank, count, found = self.site.tanks[switch.tank], switch.group.pump.count, []
         for one, other, stagger in settings.tolist():

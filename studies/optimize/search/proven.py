@@ -11,12 +11,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from nivogram.studies.optimize.brief import Ints
-from nivogram.studies.optimize.draft import Draft, period_lengths, periods
-from nivogram.studies.optimize.moves import shaken, spells, within_starts, without_spell
-from nivogram.studies.optimize.polish import polish
-from nivogram.studies.optimize.problem import Judge, OutOfTime, Problem, Trial
-from nivogram.studies.optimize.responses import Predicted
+from nivogram.studies.optimize.problem.brief import Ints
+from nivogram.studies.optimize.problem.judging import Judge, OutOfTime, Problem, Trial
+from nivogram.studies.optimize.search.draft import Draft, period_lengths, periods
+from nivogram.studies.optimize.search.polish import polish
+from nivogram.studies.optimize.search.reshaping import reshaped, spells, within_starts, without_spell
+from nivogram.studies.optimize.search.responses import Predicted
 
 #: Within this share of the bound, a schedule is good enough, and after so many seconds within twice that.
 _GOOD_ENOUGH, _SOON = 0.005, 4.0
@@ -67,19 +67,19 @@ def solve_exactly(judge: Judge) -> Proof:
             tighter = _prove(problem, lengths[0], min(judge.seconds_left / 4, 5.0), relaxed=False)
             proof = max(proof, tighter, key=lambda each: each.bound)
         if proof.bound < math.inf:
-            _shake(judge, respond, rng, _PATIENCE * (5 if judge.best.penalty else 1), is_done)
+            _reshape(judge, respond, rng, _PATIENCE * (5 if judge.best.penalty else 1), is_done)
         _tidy(judge, respond, rng)
     return proof
 
 
-def _shake(
+def _reshape(
     judge: Judge, respond: Predicted, rng: np.random.Generator, patience: int, is_done: Callable[[], bool]
 ) -> None:
     """Change the shape of the best timetable, until so many changes in a row have brought nothing."""
     idle = 0
     while idle < patience and not is_done():
         best = judge.best
-        timetable, minute = shaken(judge.problem, best.timetable, rng)
+        timetable, minute = reshaped(judge.problem, best.timetable, rng)
         polish(judge, judge(timetable), respond, rng, reach=96, worth=best.merit, around=minute)
         idle = 0 if judge.best.merit < best.merit - 1e-4 * abs(best.merit) else idle + 1
 

@@ -17,7 +17,7 @@ from nivogram.model.tariff import KWH
 from nivogram.model.track import INSTANT, Floats, Track
 from nivogram.sim.engine import simulate
 from nivogram.sim.epanet.rehearsal import Rehearsal, can_rehearse
-from nivogram.studies.optimize.brief import MINUTE, Brief, Timetable
+from nivogram.studies.optimize.problem.brief import MINUTE, Brief, Timetable
 
 #: A minute that lacks so many m of pressure is a whole fault.
 DIRE = 10.0
@@ -45,11 +45,11 @@ class Course:
     lack: Floats | None = None
 
 
-Stage = Callable[[Timetable], Course]
+Simulator = Callable[[Timetable], Course]
 
 
 @contextmanager
-def stage_for(brief: Brief) -> Iterator[Stage]:
+def simulator_for(brief: Brief) -> Iterator[Simulator]:
     """The fastest way to simulate the site."""
     if can_rehearse(brief.site) and len(brief.groups) == len(brief.pumps):
         with closing(Rehearsal(brief.site, brief.brimming)) as rehearsal:

@@ -1,0 +1,1 @@
+"""Finding a good timetable, and good start and stop levels."""
