@@ -146,9 +146,8 @@ class Rationing(Actor):
 
     def horizon(self) -> float:
         excess = self.side * self.gauge.net
-        if (
-            self._is_at_limit
-        ):  # leave it, to where flows can be throttled; after one second EPANET puts it back
+        # Leave the limit, to where flows can be throttled. After one second EPANET would put it back.
+        if self._is_at_limit:
             wanted = any(feed.asked for feed in self.feeds)
             return math.ceil(max(self._room / excess, 0)) + 2 if wanted and excess < -_STILL else math.inf
         return max(math.ceil(self._room / excess - 1.001), 1) if excess > _STILL else math.inf

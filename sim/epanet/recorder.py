@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Sequence
+from itertools import pairwise
 
 import epanet as en
 import numpy as np
@@ -17,9 +18,13 @@ from nivogram.sim.epanet.state import CUT_OFF
 from nivogram.sim.epanet.toolkit import Count, Link, Node
 
 Indices = NDArray[np.intp]
+#: Like `np.multiply(values, by, out)`. Heads come in metres, all else in the toolkit's units.
+Convert = Callable[[Floats, Floats | float, Floats], object]
 
 MAX_VALUES = 1_000_000_000
 _BLOCK_BYTES = 2**18  # of each quantity; small enough to stay in the processor's cache
+_FEW_GAPS = 3  # with more, picking columns is quicker than a slice for each run of them
+_UNBUFFERED = 256  # numpy copies rows that are shorter than its buffer, which takes as long as the sums
 
 
 class Recorder:
@@ -39,7 +44,7 @@ class Recorder:
             wanted["deficit"] = Node.DEMANDDEFICIT
         self._block = {key: np.empty((self._size, links if key == "flow" else nodes)) for key in wanted}
         self._readers = [project.reader(key == "flow", wanted[key], self._block[key]) for key in wanted]
-        self._scales = {"head": project.length, "quality": followed.scale if followed else 1.0}
+        self._scales = {"head": 1.0, "quality": followed.scale if followed else 1.0}
         self._held = self._next_row = 0
         #: The time of each solve.
         self.times: list[float] = []
@@ -47,25 +52,25 @@ class Recorder:
         self.always_checked = np.zeros(self.junctions, dtype=bool)
         self.names: list[str] = []
         self.table = np.empty((0, 0))
-        self._columns: list[tuple[str, slice | Indices, Floats | float, Floats | None, slice]] = []
+        self._columns: list[tuple[str, slice | Indices, Convert, Floats | float, slice]] = []
         self._kept: dict[str, list[int]] = defaultdict(list)
         self._probes: list[Callable[[], float]] = []
         self._probed: list[float] = []
         self._steps: dict[str, list[Floats]] = defaultdict(list)
 
     def write(
-        self, names: list[str], key: str, items: Sequence[int], scale: Floats | float, less: Floats | None
+        self, names: list[str], key: str, items: Sequence[int], convert: Convert, by: Floats | float
     ) -> None:
-        """Add series: the value `key` of each of the toolkit's `items`, scaled, less an offset."""
-        if names:
-            where = np.array(items) - 1
-            is_range = bool((np.diff(where) == 1).all())
-            columns = slice(len(self.names), len(self.names) + len(names))
-            factor = scale * self._scales.get(key, self.project.flow)
-            self._columns.append(
-                (key, slice(where[0], where[-1] + 1) if is_range else where, factor, less, columns)
-            )
-            self.names += names
+        """Add series: the value `key` of each of the toolkit's `items`, converted."""
+        if not names:
+            return
+        where, first = np.array(items) - 1, len(self.names)
+        gaps = (np.flatnonzero(np.diff(where) != 1) + 1).tolist()
+        for start, stop in pairwise([0, *(gaps if len(gaps) <= _FEW_GAPS else []), len(names)]):
+            operand = by[start:stop] if isinstance(by, np.ndarray) else by
+            columns = slice(first + start, first + stop)
+            self._columns.append((key, _as_slice(where[start:stop]), convert, operand, columns))
+        self.names += names
 
     def keep(self, key: str, item: int) -> Callable[[], Floats]:
         """Keep one value of every solve. The function returned gives them after the run, in SI."""
@@ -109,37 +114,43 @@ class Recorder:
 
     def _digest(self, until: float) -> None:
         block = {key: values[: self._held] for key, values in self._block.items()}
+        if self.project.length != 1:
+            block["head"] *= self.project.length
+        with np.errstate():  # which also restores the size
+            np.setbufsize(_UNBUFFERED)
+            self._fill_rows(block, until)
+            self._survey({key: values[:, : self.junctions] for key, values in block.items() if key != "flow"})
+        for key, items in self._kept.items():
+            self._steps[key].append(block[key][:, items])
+        self._held = 0
+
+    def _fill_rows(self, block: dict[str, Floats], until: float) -> None:
         first, self._next_row = self._next_row, int(np.searchsorted(self.rows, until - INSTANT))
         solves = np.searchsorted(self.times[-self._held :], self.rows[first : self._next_row] + INSTANT) - 1
-        if len(solves) and self._columns:
-            is_all = len(solves) == self._held and bool((np.diff(solves) == 1).all())
-            at_rows = block if is_all else {key: values[solves] for key, values in block.items()}
-            for key, items, factor, less, columns in self._columns:
-                target = self.table[first : self._next_row, columns]
-                np.multiply(at_rows[key][:, items], factor, out=target)
-                if less is not None:
-                    target -= less
-        for key, items_kept in self._kept.items():
-            self._steps[key].append(block[key][:, items_kept])
-        self._survey({key: values[:, : self.junctions] for key, values in block.items() if key != "flow"})
-        self._held = 0
+        if not len(solves) or not self._columns:
+            return
+        taken = _as_slice(solves)
+        at_rows = {key: values[taken] for key, values in block.items()}
+        for key, items, convert, by, columns in self._columns:
+            convert(at_rows[key][:, items], by, self.table[first : self._next_row, columns])
 
     def _survey(self, junctions: dict[str, Floats]) -> None:
         """Totals and extremes over all junctions, whether or not they are written."""
-        demand, steps = junctions["demand"], self._steps
-        draws = demand > 0
-        pressure = junctions["head"] * self.project.length
-        pressure -= self.elevations[: self.junctions]
-        lost = np.zeros(len(demand))
+        head, demand, steps = junctions["head"], junctions["demand"], self._steps
+        solves, ground = np.arange(len(head)), self.elevations[: self.junctions]
         least = CUT_OFF if self.project.network else -math.inf  # where we draw the demands, a head is NaN
-        if not pressure.min() >= least:
+        # A mask for each solve is dear, and mostly one for the whole block finds the same junction.
+        draws, lost = demand > 0, np.zeros(len(head))
+        pressure = head - np.where(draws.any(axis=0) | self.always_checked, ground, -np.inf)
+        lowest = pressure.argmin(axis=1)
+        matters = draws[solves, lowest] | self.always_checked[lowest]
+        if not (matters & (pressure[solves, lowest] >= least)).all():
             cut_off = ~(pressure >= least)
             lost = np.where(cut_off & draws, demand, 0.0).sum(axis=1)
-            pressure[cut_off] = np.inf
-        np.copyto(pressure, np.inf, where=~(draws | self.always_checked))
-        lowest = pressure.argmin(axis=1)
+            pressure[cut_off | ~(draws | self.always_checked)] = np.inf
+            lowest = pressure.argmin(axis=1)
         steps["lowest_at"].append(lowest + 1.0)
-        steps["lowest"].append(pressure[np.arange(len(lowest)), lowest])
+        steps["lowest"].append(pressure[solves, lowest])
         net = demand.sum(axis=1)
         drawn = net if demand.min() >= 0 else np.maximum(demand, 0).sum(axis=1)
         steps["drawn"].append((drawn - lost) * self.project.flow)
@@ -149,3 +160,8 @@ class Recorder:
         if "quality" in junctions:
             weakest = np.where(draws, junctions["quality"], np.inf).min(axis=1)
             steps["weakest"].append(weakest * self._scales["quality"])
+
+
+def _as_slice(indices: Indices) -> slice | Indices:
+    """Neighbours are taken as a slice, which copies nothing."""
+    return slice(indices[0], indices[-1] + 1) if (np.diff(indices) == 1).all() else indices

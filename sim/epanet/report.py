@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
@@ -13,6 +12,7 @@ from nivogram.model.calendar import DAY
 from nivogram.model.track import Floats, Track
 from nivogram.sim.books import Books
 from nivogram.sim.draws import report_flow
+from nivogram.sim.epanet.columns import choose_series
 from nivogram.sim.epanet.drives import CurveDrive
 from nivogram.sim.epanet.feeds import Port, Rationing
 from nivogram.sim.epanet.layout import shape_of
@@ -20,12 +20,11 @@ from nivogram.sim.epanet.pump_report import PumpReporter
 from nivogram.sim.epanet.quality import MG_PER_LITRE
 from nivogram.sim.epanet.solver import Solver
 from nivogram.sim.epanet.state import PressureGauge, TankGauge
-from nivogram.sim.epanet.toolkit import Link, Node, Option
+from nivogram.sim.epanet.toolkit import Node, Option
 from nivogram.sim.plant import Duty, Plant
 from nivogram.sim.storage import report_tank
 from nivogram.sim.streams import Stream
 
-LARGE = 200  # nodes
 #: The name under which a network file's own demands are reported together.
 NETWORK = "network"
 _PRESSURE_SLACK = 0.005  # m
@@ -48,7 +47,7 @@ class Reporter:
         self.layout = layout = recorder.layout
         site, project = plant.site, layout.project
         ours = [name for name in site.junctions if name in layout.nodes and name not in plant.boundaries]
-        self._junctions = site.network.junctions if site.network else ours
+        junctions = site.network.junctions if site.network else ours
         self._tanks = {
             name: (recorder.keep("head", layout.node(name)), recorder.keep("demand", layout.node(name)))
             for name in site.tanks
@@ -82,36 +81,11 @@ class Reporter:
         for name, junction in site.junctions.items():
             if name in layout.nodes and junction.elevation is not None and name not in exempt:
                 recorder.always_checked[layout.node(name) - 1] = site.hydraulics.min_pressure <= 0
-        self._choose_series()
+        choose_series(recorder, list(self._tanks), junctions, gauges)
 
     def _holds(self, pump: str) -> bool:
         stream = self.plant.streams.get(pump)
         return pump in self.layout.links or bool(stream and isinstance(stream.governor, Port))
-
-    def _choose_series(self) -> None:
-        site, layout, recorder = self.plant.site, self.layout, self.recorder
-        junctions, links = list(self._junctions), [name for name in layout.links if name not in site.pumps]
-        if len(layout.nodes) > LARGE and "all" not in site.record:
-            wanted = {*site.record, *self.gauges, *(series.rpartition(".")[0] for series in site.tags)}
-            junctions, links = [n for n in junctions if n in wanted], [n for n in links if n in wanted]
-        nodes = [layout.node(name) for name in junctions]
-        ground = recorder.elevations[np.array(nodes, dtype=int) - 1]
-        recorder.write([f"{name}.head" for name in junctions], "head", nodes, 1.0, None)
-        recorder.write([f"{name}.pressure" for name in junctions], "head", nodes, 1.0, ground)
-        recorder.write([f"{name}.demand" for name in junctions], "demand", nodes, 1000.0, None)
-        if recorder.followed:
-            names = [f"{name}.{recorder.followed.quantity}" for name in (*self._tanks, *junctions)]
-            recorder.write(names, "quality", [*map(layout.node, self._tanks), *nodes], 1.0, None)
-        indices = {name: layout.link_index(layout.links[name][0]) for name in links}
-        recorder.write([f"{name}.flow" for name in links], "flow", list(indices.values()), 1000.0, None)
-        boreless = {name for name, conduit in (site.pipes | site.valves).items() if not conduit.diameter}
-        indices = {name: index for name, index in indices.items() if name not in boreless}
-        bores = np.array([layout.project.link(index, Link.DIAMETER) for index in indices.values()])
-        per_area = 4 / (math.pi * (bores * layout.project.diameter) ** 2)
-        self._velocities = slice(len(recorder.names), None)
-        recorder.write(
-            [f"{name}.velocity" for name in indices], "flow", list(indices.values()), per_area, None
-        )
 
     def report(self, books: Books) -> None:
         recorder, site = self.recorder, self.plant.site
@@ -120,9 +94,7 @@ class Reporter:
             return
         recorder.close()
         self._times = np.array(recorder.times, dtype=float)
-        table = recorder.table[: len(books.rows)]
-        np.abs(table[:, self._velocities], out=table[:, self._velocities])
-        books.table(recorder.names, table)
+        books.table(recorder.names, recorder.table[: len(books.rows)])
         for name in self._tanks:
             self._report_tank(books, name)
         for name, demand in self._surfaces.items():
