@@ -14,6 +14,8 @@ from nivogram.sim.plant import Plant
 from nivogram.sim.streams import Boundary, Dial
 
 AGREED = 1e-3  # m
+#: Heads that must be corrected are brought this near, as long as each try gains. They then last longer too.
+_CORRECTED = 1e-4  # m
 _PATIENCE = 4  # tries without progress, after which the search goes on from the latest
 
 
@@ -57,7 +59,8 @@ class Coupling:
         found = {levels: levels.outlook()(self._midway)[0] for levels in {each for each, _ in self._wells}}
         heads = np.array([dial.value for dial in self._heads])
         gaps = np.array([found[levels][index] for levels, index in self._wells]) - heads
-        is_agreed = bool(np.abs(gaps).max() < AGREED)
+        is_gaining = self._best is not None and gaps @ gaps < self._best[1] @ self._best[1]
+        is_agreed = bool(np.abs(gaps).max() < (_CORRECTED if is_gaining else AGREED))
         for levels in found:
             levels.is_provisional = not is_agreed
         if is_agreed:
@@ -73,8 +76,7 @@ class Coupling:
         self._failures += 1
         if self._best is None or self._failures > _PATIENCE or gaps @ gaps < self._best[1] @ self._best[1]:
             self._best, self._failures = (heads, gaps), 0
-        if (
-            np.diag(self._slopes).max() > -0.5
-        ):  # a higher head never draws less water, so this is no true slope
+        # A higher head never draws less water, so this would be no true slope.
+        if np.diag(self._slopes).max() > -0.5:
             self._slopes = np.diag(np.minimum(np.diag(self._slopes), -1.0))
         return np.asarray(self._best[0] - np.linalg.solve(self._slopes, self._best[1]))
