@@ -43,6 +43,17 @@ class Trace:
         return np.diff(self.values)
 
     @cached_property
+    def some_moves(self) -> Floats:
+        """Enough of the moves for a quantile."""
+        at = spread_over(len(self.spans))
+        return self.values[at + 1] - self.values[at]
+
+    @cached_property
+    def changes(self) -> Indices:
+        """The intervals in which it moves at all."""
+        return np.flatnonzero(self.values[1:] != self.values[:-1])
+
+    @cached_property
     def spacing(self) -> float:
         """The usual time between readings."""
         return float(np.median(some(self.spans))) if len(self.spans) else 0.0
@@ -50,9 +61,15 @@ class Trace:
     @cached_property
     def brisk(self) -> float:
         """A move from one reading to the next that four in five stay under."""
-        sizes = np.abs(some(self.moves))
+        sizes = np.abs(self.some_moves)
         sizes = sizes[sizes > 1e-9 * np.abs(some(self.values)).max(initial=0)]
         return float(np.quantile(sizes, 0.8)) if len(sizes) else np.inf
+
+    @cached_property
+    def bend(self) -> float:
+        """The usual difference between one move and the next."""
+        at = spread_over(len(self.moves) - 1)
+        return float(np.median(np.abs(self.moves[at + 1] - self.moves[at]))) if len(at) else 0.0
 
     @cached_property
     def largest(self) -> float:
@@ -88,7 +105,9 @@ class Trace:
     def without(self, indices: Indices) -> Trace:
         if not len(indices):
             return self
-        return Trace(np.delete(self.times, indices), np.delete(self.values, indices))
+        kept = np.ones(len(self.times), dtype=bool)
+        kept[indices] = False
+        return Trace(self.times[kept], self.values[kept])
 
     def size_at(self, intervals: Indices) -> Floats:
         """How far it moves in those intervals, with nothing for one beyond its ends."""
@@ -152,9 +171,12 @@ def sentinels(trace: Trace, unit: float = 1.0) -> Indices:
     values = trace.values
     if not _is_code(np.array(trace.extremes) / unit).any():
         return _NONE
-    coded = _is_code(values / unit)
-    low, high = values[~coded].min(initial=0), values[~coded].max(initial=0)
-    return np.flatnonzero(coded & ((values < 2 * low) | ((values > 3 * high) & (high > 0))))
+    least = abs(0.99 * min(SENTINELS) * unit)
+    large = np.flatnonzero((values > least) | (values < -least))
+    coded = large[_is_code(values[large] / unit)]
+    true = np.delete(values, coded)
+    low, high = true.min(initial=0), true.max(initial=0)
+    return np.asarray(coded[(values[coded] < 2 * low) | ((values[coded] > 3 * high) & (high > 0))])
 
 
 def _is_code(values: Floats) -> NDArray[np.bool_]:
@@ -162,7 +184,7 @@ def _is_code(values: Floats) -> NDArray[np.bool_]:
 
 
 def out_of_range(trace: Trace, low: float, high: float) -> Indices:
-    if low < trace.extremes[0] and trace.extremes[1] < high:
+    if low <= trace.extremes[0] and trace.extremes[1] <= high and np.isfinite(trace.extremes).all():
         return _NONE
     return np.flatnonzero((trace.values < low) | (trace.values > high) | np.isinf(trace.values))
 
@@ -215,7 +237,7 @@ def frozen(trace: Trace) -> Indices:
     leaps_out = size(last) > np.maximum(leap, 2.5 * size(last + 1))
     leaps_out &= trace.spans[np.minimum(last, len(trace.spans) - 1)] < 1.75 * trace.spacing
     leaps_out &= trace.spacing * (last - first) > 120  # a slow scan, not a fault
-    by_chance = len(is_still) * is_still.mean() ** (last - first) > 1e-3
+    by_chance = len(is_still) * (np.count_nonzero(is_still) / len(is_still)) ** lengths > 1e-3
     habitual = np.sort(lengths)[-min(5, len(lengths))] * (len(lengths) > 4) > (last - first) / 2
     at_rest = _at_an_end(trace, trace.values[first]) | _is_made_of_lines(trace)
     stuck = leaps_out | ~(by_chance | habitual | at_rest)
@@ -230,8 +252,7 @@ def _at_an_end(trace: Trace, values: Floats) -> NDArray[np.bool_]:
 
 def _is_made_of_lines(trace: Trace) -> bool:
     """Whether the series is so free of noise that balanced flows would hold it perfectly still."""
-    bends = np.abs(some(np.diff(trace.moves)))
-    return bool(np.median(bends) <= 1.01 * trace.resolution + 1e-9 * trace.brisk)
+    return bool(trace.bend <= 1.01 * trace.resolution + 1e-9 * trace.brisk)
 
 
 def jumps(trace: Trace) -> Indices:
@@ -252,8 +273,10 @@ def surges(trace: Trace) -> Indices:
     sizes = np.abs(trace.values)
     kept_up = np.minimum(np.minimum(sizes[:-2], sizes[2:]), sizes[1:-1]).max()
     found = np.flatnonzero(sizes > 4 * kept_up)
+    if not len(found):
+        return _NONE
     # A pump that only ever runs for a reading or two is not surging.
-    is_rare = len(found) <= max(1, len(sizes) // 100) and kept_up > 5 * np.median(np.abs(some(trace.moves)))
+    is_rare = len(found) <= max(1, len(sizes) // 100) and kept_up > 5 * np.median(np.abs(trace.some_moves))
     return found if is_rare else _NONE
 
 
@@ -277,4 +300,10 @@ def spread_over(size: int, most: int = 5000) -> Indices:
     """Rising indices below `size`, at multiples of the golden ratio."""
     if size <= most:
         return np.arange(size)
-    return np.unique((np.arange(most) * 0.6180339887498949 % 1 * size).astype(np.intp))
+    indices = (_golden_shares(most) * size).astype(np.intp)
+    return indices[np.diff(indices, prepend=-1) > 0]
+
+
+@lru_cache(16)
+def _golden_shares(count: int) -> Floats:
+    return np.sort(np.arange(count) * 0.6180339887498949 % 1)

@@ -90,7 +90,8 @@ class _Reading:
         """One column in the series' unit. It has NaN only where a value is known to be unknown."""
         values = self._with_states(column)
         held = self._on_change(column, values)
-        values = values * (1 if self.tag.scale is None else self.tag.scale) + self.tag.offset
+        if self.tag.scale is not None or self.tag.offset:
+            values = values * (1 if self.tag.scale is None else self.tag.scale) + self.tag.offset
         unit = self._unit(column, values)
         total = _TOTALS.get(self.quantity.kind)
         if total and units.measures(unit, total):
@@ -161,7 +162,8 @@ class _Reading:
         if quantity == "level" and unit == "%" and tank and tank.shape:
             levels = tank.shape.level(values.to_numpy() / 100 * tank.capacity)
             return pd.Series(levels, values.index).where(values.notna())
-        return values * self._factor(column, unit)
+        factor = self._factor(column, unit)
+        return values if factor == 1 else values * factor
 
     def _factor(self, column: str, unit: str) -> float:
         """What one `unit` is in the series' own. A flow may be a volume per some minutes: m3/15 min."""

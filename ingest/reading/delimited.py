@@ -33,6 +33,8 @@ from nivogram.model.errors import InputError, Place
 
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _HEAD_BYTES = 2**22
+#: A block that fits the processor's cache is parsed a third faster. But each row must fit a block.
+_BLOCK, _LONGEST_ROW = 2**19, 2**23
 #: Rows with another number of cells than the rest are read one by one.
 MAX_RAGGED_ROWS = 1_000_000
 _LINE = re.compile(rb"[^\r\n]*(?:\r+\n|\r|\n)|[^\r\n]+")
@@ -135,8 +137,7 @@ def _grid(data: bytes, separator: str, file: str, form: str, aligned: bool = Fal
         return None
     width = Counter(len(row) for row, _ in head[layout.first :] if any(row)).most_common(1)[0][0]
     check_width(max(width, len(layout.names)), Place(file))
-    line_ends = (data.count(end) for end in (b"\n", b"\r") if end in data)
-    if len(data) * width > MAX_CELLS and width * max(line_ends, default=0) > MAX_CELLS:
+    if len(data) * width > MAX_CELLS and _line_count(data) * width > MAX_CELLS:
         raise InputError(f"has more than the limit of {MAX_CELLS:,} cells. Export less.", Place(file))
     above = head[layout.first - 1][1] if layout.first else 0
     start = sum(len(line[0]) for line in islice(_LINE.finditer(data), above))
@@ -154,6 +155,13 @@ def _grid(data: bytes, separator: str, file: str, form: str, aligned: bool = Fal
     return _named(_with_ragged(grid, rows, layout, aligned, data.endswith((b"\n", b"\r"))), layout)
 
 
+def _line_count(data: bytes) -> int:
+    held = np.frombuffer(data, np.uint8)
+    blocks = np.split(held, range(_BLOCK, len(held), _BLOCK))
+    ends = [end for end in b"\n\r" if end in data]
+    return max((sum(int(np.count_nonzero(block == end)) for block in blocks) for end in ends), default=0)
+
+
 def _parse(
     body: pa.Buffer, separator: str, width: int, has_quotes: bool, place: Place
 ) -> tuple[list[pa.Array], Integers, dict[int, str]]:
@@ -165,11 +173,12 @@ def _parse(
         return "skip" if len(ragged) <= MAX_RAGGED_ROWS else "error"
 
     names = [str(i) for i in range(width)]
+    block = _LONGEST_ROW if has_quotes or width > 1000 else _BLOCK
     try:
         table = pyarrow.csv.read_csv(
             pa.BufferReader(body),
             # Arrow numbers the rows only when it works on one thread.
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=2**23),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=block),
             pyarrow.csv.ParseOptions(
                 delimiter=separator,
                 newlines_in_values=has_quotes,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import codecs
 import re
 
 from nivogram.ingest.options import LogOptions
@@ -31,7 +32,7 @@ def read_grids(content: Content, options: LogOptions) -> list[Grid]:
     if data.startswith(b"PAR1"):
         return [read_parquet(data, file)]
     encoding = options.encoding or encoding_of(data)
-    text = data if encoding == "utf-8" and data.isascii() else _as_utf8(data, encoding)
+    text = _as_utf8(data, encoding)
     # A logger that loses power leaves NULs, and DOS ends a file with Ctrl-Z.
     text = text.rstrip(b"\x00\x1a")
     for mark, called in _FOREIGN.items():
@@ -43,4 +44,7 @@ def read_grids(content: Content, options: LogOptions) -> list[Grid]:
 
 def _as_utf8(data: bytes, encoding: str) -> bytes:
     """Files that were joined end to end have a byte-order mark at each joint."""
+    unmarked = data.removeprefix(codecs.BOM_UTF8)
+    if encoding in ("utf-8", "utf-8-sig") and unmarked.isascii():
+        return unmarked
     return data.decode(encoding, errors="replace").replace("\ufeff", "").encode(errors="replace")

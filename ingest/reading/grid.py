@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -80,24 +81,59 @@ def as_text(column: pa.Array) -> pa.Array:
 
 def trimmed(column: pa.Array) -> pa.Array:
     """Text without the spaces round it, and null where nothing is left."""
-    held = np.frombuffer(column.buffers()[2] or b"", np.int8)
-    if held.min(initial=127) <= ord(" "):  # as signed bytes, all that is not ASCII counts too
+    # As signed bytes, all that is not ASCII counts as a space too.
+    if bytes_of(column).view(np.int8).min(initial=127) <= ord(" "):
         column = pc.utf8_trim_whitespace(column)
-    empty = pc.equal(pc.binary_length(column), 0)
-    return pc.if_else(empty, pa.scalar(None, TEXT), column) if pc.any(empty).as_py() else column
+    bounds = _bounds(column)
+    has_text = bounds[1:] > bounds[:-1]
+    if has_text.all():
+        return column
+    valid = np.packbits(np.pad(has_text & filled(column), (column.offset, 0)), bitorder="little")
+    buffers = [pa.py_buffer(valid), *column.buffers()[1:]]
+    return pa.Array.from_buffers(TEXT, len(column), buffers, offset=column.offset)
+
+
+def bytes_of(column: pa.Array) -> NDArray[np.uint8]:
+    """The cells of a column of text, end to end."""
+    bounds = _bounds(column)
+    return np.frombuffer(column.buffers()[2] or b"", np.uint8)[bounds[0] : bounds[-1]]
+
+
+def respelled(column: pa.Array, table: bytes) -> pa.Array:
+    """A column of text with its bytes exchanged by a table from `bytes.maketrans`."""
+    valid, bounds, held = column.buffers()
+    exchanged = pa.py_buffer(held.to_pybytes().translate(table) if held else b"")
+    return pa.Array.from_buffers(TEXT, len(column), [valid, bounds, exchanged], offset=column.offset)
+
+
+def _bounds(column: pa.Array) -> Integers:
+    """Where in its buffer each cell of text begins, and where the last one ends."""
+    held = np.frombuffer(column.buffers()[1] or bytes(8), np.int64)
+    return held[column.offset : column.offset + len(column) + 1]
 
 
 def filled(column: pa.Array) -> Flags:
     """Which cells hold anything."""
-    return np.asarray(column.is_valid(), bool)
+    if not column.null_count:
+        return np.ones(len(column), bool)
+    bits = np.unpackbits(np.frombuffer(column.buffers()[0], np.uint8), bitorder="little")
+    return bits[column.offset : column.offset + len(column)].view(bool)
 
 
 def sample(column: pa.Array, most: int = 400) -> list[str]:
     """Filled cells from the whole length of a column, as text."""
-    column = column.drop_null() if column.null_count else column
-    if len(column) > most:
-        column = column.take(np.sort(np.random.default_rng(0).choice(len(column), most, replace=False)))
-    return list(as_text(column).to_pylist())
+    if (count := len(column) - column.null_count) > most:
+        rows = _drawn(count, most)
+        if column.null_count:
+            empty = np.flatnonzero(~filled(column))
+            rows = rows + np.searchsorted(empty - np.arange(len(empty)), rows, "right")
+        column = column.take(rows)
+    return list(as_text(column.drop_null()).to_pylist())
+
+
+@lru_cache(maxsize=64)
+def _drawn(count: int, most: int) -> Integers:
+    return np.sort(np.random.default_rng(0).choice(count, most, replace=False))
 
 
 def groups_of(column: pa.Array) -> Iterator[tuple[str, Integers]]:

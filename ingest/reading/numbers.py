@@ -14,7 +14,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from nivogram.ingest.reading import words
-from nivogram.ingest.reading.grid import Flags, Floats, Grid, Integers, is_text, quoted, sample
+from nivogram.ingest.reading.grid import (
+    Flags,
+    Floats,
+    Grid,
+    Integers,
+    bytes_of,
+    is_text,
+    quoted,
+    respelled,
+    sample,
+)
 from nivogram.ingest.reading.headings import conversion, is_unit
 from nivogram.model.errors import InputError
 
@@ -34,6 +44,7 @@ _WRITTEN_WITH = {
     ".": re.compile(r"(?:\d*|\d{1,3}(?:,\d{2,3})*,\d{3})(?:\.\d*)?"),
     ",": re.compile(r"(?:\d*|\d{1,3}(?:\.\d{3})+)(?:,\d*)?"),
 }
+_COMMA_TO_POINT = bytes.maketrans(b",", b".")
 _PLAIN = {mark: rf"^-?\d+(\{mark}\d+)?([eE][-+]?\d+)?$" for mark in ".,"}
 
 
@@ -113,13 +124,16 @@ class NumberReader:
         column = column if rows is None else column.take(rows)
         if not is_text(column):
             return Numbers(_finite(_floats(column)))
+        if (digits := _single_digits(column)) is not None:
+            return Numbers(digits)
         mark, notes = self._mark(name, column, rows)
         try:
             # A point in a column of commas would pass the cast as a decimal point.
-            if mark == "." or not pc.any(pc.match_substring(column, ".")).as_py():
+            if mark == "." or not (bytes_of(column) == ord(".")).any():
                 values = _floats(_pointed(column, mark))
-                endless = np.flatnonzero(np.isinf(values))
-                return Numbers(_finite(values), words={"inf": endless} if endless.size else {}, notes=notes)
+                if not (endless := np.flatnonzero(np.isinf(values))).size:
+                    return Numbers(values, notes=notes)
+                return Numbers(_finite(values), words={"inf": endless}, notes=notes)
         except pa.ArrowInvalid:
             pass
         plain = np.asarray(pc.fill_null(pc.match_substring_regex(column, _PLAIN[mark]), False), bool)
@@ -169,12 +183,25 @@ def _proven(cells: Iterable[str]) -> set[str]:
     return {one.proves for one in found if one and one.proves}
 
 
+def _single_digits(column: pa.Array) -> Floats | None:
+    """The numbers of a column that has one digit in every cell, as states have. They need no parsing."""
+    held = bytes_of(column)
+    if column.null_count or len(held) != len(column):
+        return None
+    digits = held - np.uint8(ord("0"))
+    return digits.astype(float) if digits.max(initial=0) <= 9 else None
+
+
 def _pointed(column: pa.Array, mark: str) -> pa.Array:
-    return column if mark == "." else pc.replace_substring(column, ",", ".")
+    return column if mark == "." else respelled(column, _COMMA_TO_POINT)
 
 
 def _floats(column: pa.Array) -> Floats:
-    return np.asarray(column.cast(pa.float64(), safe=False).to_numpy(zero_copy_only=False))
+    numbers = column.cast(pa.float64(), safe=False)
+    if is_text(column) and len(column) and not numbers.null_count:
+        # Nothing else holds this memory, so it need not be copied to be writable.
+        return np.frombuffer(numbers.buffers()[1], np.float64, len(numbers), 8 * numbers.offset)
+    return np.asarray(numbers.to_numpy(zero_copy_only=False))
 
 
 def _finite(values: Floats) -> Floats:

@@ -11,7 +11,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from nivogram.ingest.reading.grid import Flags, Integers, groups_of
+from nivogram.ingest.reading.grid import Flags, Integers, bytes_of, groups_of, respelled
 from nivogram.ingest.reading.spelling import Span, Spelling, spelling_of
 
 SECOND = 10**9
@@ -90,16 +90,10 @@ def read_stamps(texts: pa.Array, offsets: Mapping[str, int]) -> Stamps:
 def _by_spelling(texts: pa.Array) -> Iterator[tuple[Spelling, Integers | slice, Integers]]:
     """Each spelling in a column, its rows, and their bytes as a matrix."""
     texts = pc.fill_null(texts, "")
-    _, ends, data = texts.buffers()
-    zeroed = pa.py_buffer(data.to_pybytes().translate(_ZEROED) if data else b"")
-    shapes = pa.Array.from_buffers(texts.type, len(texts), [None, ends, zeroed], offset=texts.offset)
-    for shape, rows in groups_of(shapes):
+    for shape, rows in groups_of(respelled(texts, _ZEROED)):
         if spelling := spelling_of(shape):
             alike = texts if len(rows) == len(texts) else texts.take(rows)
-            first = np.frombuffer(alike.buffers()[1], np.int64)[alike.offset]
-            width = len(shape.encode())
-            matrix = np.frombuffer(alike.buffers()[2], np.uint8, len(rows) * width, first)
-            yield spelling, slice(None) if alike is texts else rows, matrix.reshape(-1, width)
+            yield spelling, slice(None) if alike is texts else rows, bytes_of(alike).reshape(len(rows), -1)
 
 
 def _number(digits: Integers, span: Span) -> Integers:

@@ -92,7 +92,7 @@ def changes_of(trace: Trace, sampling: Sampling, end: float, *, is_count: bool, 
     times, values = trace.times, trace.values
     is_gap = np.zeros(len(trace.spans), dtype=bool)
     is_gap[trace.gaps] = not is_complete
-    at = np.flatnonzero((trace.moves != 0) | is_gap)
+    at = np.flatnonzero((values[1:] != values[:-1]) | is_gap)
     starts, stops, before, then, gaps = times[at], times[at + 1], values[at], values[at + 1], is_gap[at]
     silence = np.inf if is_complete else max(1.75 * trace.spacing, 1200)
     if times[0] > silence:
@@ -115,21 +115,20 @@ def changes_of(trace: Trace, sampling: Sampling, end: float, *, is_count: bool, 
 
 def _is_switch(trace: Trace, before: Floats, after: Floats) -> Flags:
     """Whether a metered flow steps, as when a unit starts, rather than drifts."""
-    sizes = np.abs(after - before)
-    larger = np.maximum(np.abs(before), np.abs(after))
-    drift = np.quantile(np.abs(some(trace.moves)), 0.4) if len(trace.moves) else 0.0
-    usual = np.quantile(np.abs(some(trace.values)), 0.99)
-    return np.asarray(
-        (sizes > 0.2 * larger) & (sizes > 0.05 * usual) & ((sizes > 8 * drift) | (sizes > 0.98 * larger))
-    )
+    drift = np.quantile(np.abs(trace.some_moves), 0.4) if len(trace.spans) else 0.0
+    is_step = np.abs(after - before) > 0.05 * np.quantile(np.abs(some(trace.values)), 0.99)
+    before, after = before[is_step], after[is_step]
+    sizes, larger = np.abs(after - before), np.maximum(np.abs(before), np.abs(after))
+    is_step[is_step] = (sizes > 0.2 * larger) & ((sizes > 8 * drift) | (sizes > 0.98 * larger))
+    return np.asarray(is_step)
 
 
 def _reach(trace: Trace, middle: Floats, spans: Floats, is_count: bool) -> tuple[Floats, Floats]:
     """The least and the most that a value may have averaged in a gap."""
-    low, high = np.full_like(middle, trace.values.min()), np.full_like(middle, trace.values.max())
-    if is_count or len(trace.moves) < 2:
+    low, high = (np.full_like(middle, extreme) for extreme in trace.extremes)
+    if is_count or len(trace.spans) < 2:
         return low, high
-    half = 2 * np.sqrt(np.mean(some(trace.moves) ** 2) * spans / trace.spacing)
+    half = 2 * np.sqrt(np.mean(trace.some_moves**2) * spans / trace.spacing)
     is_steady = half < (high - low) / 2
     return np.where(is_steady, np.maximum(middle - half, low), low), np.where(
         is_steady, np.minimum(middle + half, high), high

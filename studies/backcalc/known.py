@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from nivogram.ingest.cleaning import Trace, some
+from nivogram.ingest.cleaning import Indices, Trace, some
 from nivogram.model.controls import timetable
 from nivogram.model.flows import Flow
 from nivogram.model.signals import Unknown
@@ -144,8 +144,7 @@ def _logged(record: Record, series: str, each: Track, sampling: Sampling | None 
 def _is_logged_on_change(record: Record, series: str) -> bool:
     """A series with far fewer readings than the levels, at odd times or each with a new value."""
     trace = record.raw[series]
-    levels = [len(record.raw[gauge].times) for tank in record.site.tanks if (gauge := record.gauge(tank))]
-    if len(trace.times) > 0.75 * min(levels, default=0):
+    if len(trace.times) > 0.75 * record.fewest_levels:
         return False
     if len(trace.times) < 3:
         return True
@@ -155,14 +154,14 @@ def _is_logged_on_change(record: Record, series: str) -> bool:
 
 def _has_rows_for_changes(trace: Trace) -> bool:
     """A regular series with an extra reading wherever it changes, which therefore times the change."""
-    changes = np.flatnonzero(trace.moves)
-    if not 0 < len(changes) < len(trace.moves) / 2 or (trace.spans[changes] == trace.spacing).all():
+    changes = trace.changes
+    if not 0 < len(changes) < len(trace.spans) / 2 or _is_off_beat(trace, changes).mean() <= 0.6:
         return False
-    is_off, steady = _is_off_beat(trace), np.ones(len(trace.moves) + 1, dtype=bool)
+    steady = np.ones(len(trace.times), dtype=bool)
     steady[changes] = steady[changes + 1] = False
-    return bool(is_off[changes].mean() > 0.6 and is_off[steady[:-1]].sum() < 0.1 * steady.sum())
+    return bool(_is_off_beat(trace, steady[:-1]).sum() < 0.1 * steady.sum())
 
 
-def _is_off_beat(trace: Trace) -> Flags:
-    beats = trace.spans / trace.spacing
+def _is_off_beat(trace: Trace, intervals: Indices | Flags | slice = slice(None)) -> Flags:
+    beats = trace.spans[intervals] / trace.spacing
     return np.asarray(np.abs(beats - beats.round().clip(1)) > 0.05)

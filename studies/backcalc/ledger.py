@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import reduce
+from functools import cached_property, reduce
 
 import numpy as np
 from numpy.typing import NDArray
@@ -63,6 +63,11 @@ class Ledger:
     more: Floats
     basis: NDArray[np.int8]
     guesses: tuple[Guesses, ...]
+
+    @cached_property
+    def swing(self) -> float:
+        """The range of the stored volume."""
+        return float(np.ptp(self.stored))
 
 
 def ledger_of(record: Record, balance: Balance, courses: Mapping[str, Course]) -> Ledger:
@@ -196,8 +201,10 @@ def _outside(times: Floats, stretches: list[tuple[Floats, Floats]]) -> Floats:
     last = np.minimum(np.searchsorted(times, stops - margin, "left"), len(times) - 1)
     if not (within := last > first).any():
         return times
-    depth = np.bincount(first[within], minlength=len(times)) - np.bincount(last[within], minlength=len(times))
-    return np.asarray(times[np.cumsum(depth) == 0])
+    kept = np.ones(len(times), dtype=bool)
+    for start, stop in zip(first[within].tolist(), last[within].tolist(), strict=True):
+        kept[start:stop] = False
+    return times[kept]
 
 
 def _blind_spells(

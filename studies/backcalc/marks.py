@@ -122,7 +122,7 @@ def _too_seldom(analysis: Analysis, found: Estimate) -> Iterator[str]:
         moved = 2 * np.abs(guesses.gains[ledger.basis[guesses.intervals] == Basis.SWITCH])
         if course.source == "level control" and course.readings:
             moved = course.each.values * course.readings.spacing
-        if len(moved) and np.median(moved) > 1.3 * np.ptp(ledger.stored):
+        if len(moved) and np.median(moved) > 1.3 * ledger.swing:
             yield (
                 f"{guesses.name} can run and rest between two readings, so {found.name} is rough. "
                 "Log more often, or log each switch."

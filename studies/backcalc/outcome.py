@@ -189,8 +189,10 @@ def _tank(sheet: _Sheet, name: str) -> None:
     after = np.searchsorted(trace.times, rows).clip(1, len(trace.times) - 1)
     in_gap = np.isin(after - 1, trace.gaps) & (rows > trace.times[after - 1]) & (rows < trace.times[after])
     in_gap |= (rows < trace.times[0] - trace.spacing) | (rows > trace.times[-1] + trace.spacing)
-    sheet.columns[series] = np.where(in_gap, np.nan, np.interp(rows, trace.times, trace.values) / si)
-    raw, gaps = record.raw[series], trace.gaps + 1
+    near = np.sort(np.append(after - 1, after))  # NumPy would copy the whole of a series that is read-only
+    read = np.interp(rows, trace.times[near], trace.values[near])
+    sheet.columns[series] = np.where(in_gap, np.nan, read / si)
+    gaps = trace.gaps + 1
     drawn = {"seconds": trace.times, "kept": trace.values if si == 1 else trace.values / si}
     if len(gaps):
         drawn = {
@@ -198,8 +200,7 @@ def _tank(sheet: _Sheet, name: str) -> None:
             "kept": np.insert(drawn["kept"], gaps, np.nan),
         }
     sheet.details[series] = pd.DataFrame(drawn, copy=False)
-    if len(raw.times) > len(trace.times):
-        faults = raw.without(np.searchsorted(raw.times, trace.times))
+    if len((faults := record.left_out(series)).times):
         sheet.details[f"{series}.left_out"] = pd.DataFrame(
             {"seconds": faults.times, "logged": faults.values / si}
         )

@@ -101,7 +101,7 @@ def _levels(analysis: Analysis, found: Estimate, running: Track) -> Setpoints | 
     volumes = (
         known[1] + (1 - share) * (ledger.stored[at] - known[0]) + share * (ledger.stored[at + 1] - known[2])
     )
-    tight = _TIGHT * np.ptp(ledger.stored)
+    tight = _TIGHT * ledger.swing
     stages = range(1, int(running.values.max()) + 1)
     starts = tuple(_usual(volumes[seen & (before < stage) & (after >= stage)], tight) for stage in stages)
     stops = tuple(_usual(volumes[seen & (before >= stage) & (after < stage)], tight) for stage in stages)

@@ -45,8 +45,9 @@ def rating_of(
     With the right flow, the unknown one changes across a switch only as it does then on other days.
     """
     course = courses[name]
-    starts, stops, steps = _switches(course)
-    others = [_switches(courses[leg.name])[:2] for leg in balance.known]
+    switches = {leg.name: _switches(courses[leg.name]) for leg in balance.known}
+    starts, stops, steps = switches[name]
+    others = [switches[leg.name][:2] for leg in balance.known]
     unsound = np.flatnonzero(ledger.basis > Basis.SWITCH)
     is_long = ledger.times[unsound + 1] - ledger.times[unsound] > _WINDOWS[1]
     unsound = unsound[(ledger.variance[unsound] > 0) | is_long]
@@ -91,13 +92,15 @@ def _switches(course: Course) -> tuple[Floats, Floats, Floats]:
         units = course.units if len(course.units.times) > 1 else course.flow
         return units.times[1:], units.times[1:], np.diff(units.values)
     steps = changes.after - changes.before
-    is_step = (
-        np.abs(steps) > 0.2 * np.maximum(changes.after, changes.before) if course.is_metered else steps != 0
+    sizes = np.abs(steps)
+    at = np.flatnonzero(~changes.gaps & (sizes > 0.05 * sizes.max(initial=0)))
+    if course.is_metered:
+        at = at[sizes[at] > 0.2 * np.maximum(changes.after[at], changes.before[at])]
+        return changes.starts[at], changes.stops[at], steps[at]
+    starts, stops = (
+        np.where(changes.guessed, side, changes.moments) for side in (changes.starts, changes.stops)
     )
-    is_step &= ~changes.gaps & (np.abs(steps) > 0.05 * np.abs(steps).max(initial=0))
-    is_exact = ~changes.guessed & ~course.is_metered
-    starts, stops = (np.where(is_exact, changes.moments, side) for side in (changes.starts, changes.stops))
-    return starts[is_step], stops[is_step], steps[is_step]
+    return starts[at], stops[at], steps[at]
 
 
 def _windows(

@@ -52,6 +52,12 @@ class Record:
         """The site's, kept because it remembers where the clock changes."""
         return self.site.calendar
 
+    @cached_property
+    def fewest_levels(self) -> int:
+        """The number of readings of the gauge that has the fewest."""
+        gauges = filter(None, map(self.gauge, self.site.tanks))
+        return min((len(self.raw[gauge].times) for gauge in gauges), default=0)
+
     def trace(self, series: str) -> Trace:
         """The believable readings of a series."""
         if series not in self.cleaned:
@@ -90,6 +96,15 @@ class Record:
         self.cleaned[series] = Cleaned(kept.without(np.searchsorted(kept.times, times)), suspects)
         self._stored.pop(tank, None)
 
+    def left_out(self, series: str) -> Trace:
+        """The readings of a series that are not believed."""
+        self.trace(series)
+        raw = self.raw[series]
+        spells = [(one.start, one.stop) for one in self.cleaned[series].suspects if one.readings]
+        ranges = (np.arange(first, last + 1) for first, last in np.searchsorted(raw.times, spells))
+        at = np.unique(np.concatenate([np.empty(0, dtype=np.intp), *ranges]))
+        return Trace(raw.times[at], raw.values[at])
+
     def until(self, end: float) -> Record:
         """The part of the log up to that time."""
         raw = {name: Trace(t.times[t.times <= end], t.values[t.times <= end]) for name, t in self.raw.items()}
@@ -116,7 +131,7 @@ class Record:
         )
         lost = sum(suspect.readings for suspect in cleaned.suspects if suspect.why == "out of range")
         kept = len(cleaned.kept.times)
-        if lost > (kept / 20 if quantity == "running" and self._counts_more(series) else kept):
+        if lost and lost > (kept / 20 if quantity == "running" and self._counts_more(series) else kept):
             raise InputError(self._misfit(series, low, high), self.place)
         if kept < (2 if is_gauge else 1):
             raise InputError(f"{series} has too few usable readings. A flow needs two levels.", self.place)
@@ -223,12 +238,14 @@ def _scale(site: Site, log: Log, series: str) -> float:
 
 
 def _traces(found: Mapping[str, pd.Series], first: pd.Timestamp) -> dict[str, Trace]:
-    traces, index, clock = {}, None, Trace(np.empty(0), np.empty(0))
+    """Series that were read at the same times share those, and what is worked out from them."""
+    traces, clocks = {}, dict[int, tuple[pd.Index, Trace]]()
     for name, series in found.items():
-        if index is None or not index.equals(series.index):
-            index = series.index
-            times = (index.to_numpy("datetime64[us]") - first.to_datetime64()) / np.timedelta64(1, "s")
-            clock = Trace(times, times)
+        if len(series) not in clocks or not clocks[len(series)][0].equals(series.index):
+            nanoseconds = series.index.to_numpy("datetime64[ns]").view(np.int64)
+            times = (nanoseconds // 1000 - first.value // 1000) / 1e6
+            clocks[len(series)] = series.index, Trace(times, times)
+        clock = clocks[len(series)][1]
         values, si = series.to_numpy(dtype=float), QUANTITIES[split_name(name)[1]].si
         traces[name] = clock.with_values(values if si == 1 else values * si)
     return traces

@@ -34,7 +34,7 @@ def detect(course: Course, weight: float, ledger: Ledger) -> Sampling:
         return "snapshot"
     telling = sizes > max(np.quantile(sizes, 0.8), np.quantile(sizes[sizes > 0], 0.95) / 4) * (1 - 1e-9)
     readings: list[Sampling] = ["mean_after"]
-    if course.is_metered or (values % 1).any():
+    if course.is_metered or (values != values.round()).any():
         readings.append("mean_before")
 
     def roughness(sampling: Sampling, where: np.ndarray) -> float:

@@ -44,6 +44,12 @@ class Cells:
         return np.asarray(self._middles / length, dtype=np.intp)
 
     @cached_property
+    def around(self) -> list[Indices]:
+        """For each, the first of the cells that show its trend, and the one after the last."""
+        middles = self.edges[:-1] + self.spans / 2
+        return [np.searchsorted(middles, middles + side) for side in (-_TREND, _TREND)]
+
+    @cached_property
     def weekdays(self) -> NDArray[np.int64]:
         return self.wall.weekday
 
@@ -131,8 +137,9 @@ def _from_other_days(days: _Days, pool: Indices, flows: Floats) -> Expectation:
     where, length, seconds = days.where, days.length, days.seconds
     shape = days.cells.days.max() + 1, round(DAY / length)
     pools = pool[(days.cells.weekdays[0] + np.arange(shape[0])) % 7]
+    members = [pools == n for n in range(pool.max() + 1)]
     own = [np.bincount(where, v, shape[0] * shape[1]).reshape(shape) for v in (seconds, seconds * flows)]
-    weights, volumes = (np.array([t[pools == n].sum(axis=0) for n in range(7)])[pools] - t for t in own)
+    weights, volumes = (np.array([t[its].sum(axis=0) for its in members])[pools] - t for t in own)
     is_hole = weights < 0.2 * length
     table = volumes / np.where(is_hole, 1, weights)
     slots = np.arange(shape[1])
@@ -142,15 +149,14 @@ def _from_other_days(days: _Days, pool: Indices, flows: Floats) -> Expectation:
             table[day] = np.where(known, table[day], own[1].sum() / own[0].sum())
         else:
             table[day] = np.interp(slots, slots[known], table[day, known], period=len(slots))
-    bend = np.mean(np.diff(table, 2, axis=1) ** 2) / 2
+    bend = np.mean(np.diff(table, 2, axis=1) ** 2) / 2 if is_hole.any() else 0.0
     thinness = np.where(is_hole, 0.0, length / weights.clip(0.2 * length))
     return Expectation(table.ravel()[where], thinness.ravel()[where], bend * is_hole.ravel()[where])
 
 
 def _trend(cells: Cells, mean: Floats, flows: Floats, seconds: Floats) -> Floats:
     """What the days around have in common: a shift, as from a leak, and a scale, as from a season."""
-    middles = cells.edges[:-1] + cells.spans / 2
-    first, last = (np.searchsorted(middles, middles + side) for side in (-_TREND, _TREND))
+    first, last = cells.around
 
     def nearby(values: Floats) -> Floats:
         totals = np.append(0, np.cumsum(values * seconds))
