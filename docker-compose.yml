@@ -79,6 +79,9 @@ services:
       GF_PATHS_PROVISIONING: /provisioning
       GF_ANALYTICS_REPORTING_ENABLED: "false"
       GF_ANALYTICS_CHECK_FOR_UPDATES: "false"
+      # A plant's network is closed, and the dashboards need no plugin.
+      GF_ANALYTICS_CHECK_FOR_PLUGIN_UPDATES: "false"
+      GF_PLUGINS_PREINSTALL_DISABLED: "true"
       INFLUX_TOKEN: ${INFLUX_READ_TOKEN:-${INFLUX_TOKEN}}
     ports: ["${LISTEN_ON:-127.0.0.1}:3000:3000"]
     volumes: ["grafana:/var/lib/grafana", "provisioning:/provisioning:ro"]

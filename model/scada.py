@@ -5,11 +5,11 @@ from __future__ import annotations
 import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
-from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field, model_validator
 
 from nivogram.model.calendar import DAY
+from nivogram.model.endpoints import is_bare_address
 from nivogram.model.errors import listed
 from nivogram.model.fields import Delay, Duration, Fault, Many, Section
 
@@ -24,14 +24,9 @@ def _seconds(default: float, shown: str) -> Any:
 
 def _url(example: str, *schemes: str) -> AfterValidator:
     def check(url: str) -> str:
-        try:
-            parts = urlsplit(url)
-            if parts.scheme in schemes and parts.hostname and parts.port != 0 and not set("@?#") & set(url):
-                return url
-        except ValueError:
-            pass
-        # The value is not repeated, for it may hold a password.
-        raise Fault(f"must be an address alone, such as {example}. A login goes in the environment.")
+        if not is_bare_address(url, *schemes):
+            raise Fault(f"must be an address alone, such as {example}. A login goes in the environment.")
+        return url
 
     return AfterValidator(check)
 

@@ -1,5 +1,6 @@
 """`nivogram push`: a result's series into InfluxDB."""
 
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -21,8 +22,12 @@ def command(
     Credentials come from INFLUX_TOKEN, or for 1.x from INFLUX_USERNAME and INFLUX_PASSWORD.
     """
     from nivogram.influx import push
+    from nivogram.saved import read_result
     from nivogram.terminal import progress_bar
 
     with progress_bar():
-        written = push(folder, url=url, bucket=bucket, org=org, site=site, scenario=scenario)
+        result = read_result(folder)
+        written = push(result, url=url, bucket=bucket, org=org, site=site, scenario=scenario)
     print(f"Wrote {written:,} values to {bucket} at {url}.")
+    if result.summary.get("complete") is False:
+        print(f"Warning: {folder} holds an incomplete result. Its report says why.", file=sys.stderr)

@@ -16,7 +16,8 @@ from nivogram.studies.run import run
 
 def dashboards_of(site: Site) -> list[dict[str, Any]]:
     """The site's dashboards, as Grafana's JSON."""
-    return Boards(site, Stored(MEASUREMENT, site.name, tag_value), _simulated(site)).models()
+    policy = site.live.influx.bucket.partition("/")[2] if site.live.influx else ""
+    return Boards(site, Stored(MEASUREMENT, site.name, tag_value, policy), _simulated(site)).models()
 
 
 def _simulated(site: Site) -> frozenset[str] | None:

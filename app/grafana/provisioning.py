@@ -5,12 +5,14 @@ from __future__ import annotations
 import io
 import json
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from ruamel.yaml import YAML
+from ruamel.yaml.scalarstring import DoubleQuotedScalarString
 
-from nivogram.dashboards.grafana.boards import uid_of
+from nivogram.dashboards.grafana.boards import title_of, uid_of
 from nivogram.model.errors import InputError, Place
 from nivogram.model.site import Site
 
@@ -23,21 +25,34 @@ def provision(site: Site, dashboards: Sequence[Mapping[str, Any]], folder: Path)
     files[own.with_suffix(".yaml")] = _yaml("providers", _provider(site, own))
     files[folder / "datasources" / f"{uid}.yaml"] = _yaml("datasources", _data_source(site))
     try:
-        for path, text in files.items():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text(text, encoding="utf-8")
+        _replace(files)
         for outdated in set(own.glob(f"{uid}-*.json")) - set(files):
             outdated.unlink()
     except OSError as error:
-        what = f"cannot be written: {error.strerror}. Give another folder with --out."
+        what = f"cannot be written: {error.strerror}. Make room, or give another folder with --out."
         raise InputError(what, Place(error.filename or folder)) from None
+
+
+def _replace(files: Mapping[Path, str]) -> None:
+    """All are written before any is replaced, since Grafana reads them as it runs."""
+    drafts = {path: path.with_name(f"{path.name}.new") for path in files}
+    try:
+        for path, text in files.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            drafts[path].write_text(text, encoding="utf-8")
+        for path, draft in drafts.items():
+            draft.replace(path)
+    finally:
+        for draft in drafts.values():
+            with suppress(OSError):
+                draft.unlink()
 
 
 def _provider(site: Site, own: Path) -> dict[str, Any]:
     return {
         "name": uid_of(site),
         "type": "file",
-        "folder": _literal(site.name),
+        "folder": _literal(title_of(site)),
         "folderUid": uid_of(site),
         "options": {"path": _literal(str(own))},
     }
@@ -51,9 +66,9 @@ def _data_source(site: Site) -> dict[str, Any]:
         "uid": uid_of(site),
         "type": "influxdb",
         "access": "proxy",
-        "url": _literal(influx.url) if influx else "$INFLUX_URL",
+        "url": _literal(influx.url.strip()) if influx else "$INFLUX_URL",
         "jsonData": {
-            "dbName": _literal(influx.bucket) if influx else "$INFLUX_BUCKET",
+            "dbName": _literal(influx.bucket.partition("/")[0]) if influx else "$INFLUX_BUCKET",
             "httpMode": "POST",
             "httpHeaderName1": "Authorization",
         },
@@ -61,11 +76,13 @@ def _data_source(site: Site) -> dict[str, Any]:
     }
 
 
-def _literal(text: str) -> str:
-    return text.replace("$", "$$")
+def _literal(text: str) -> object:
+    """Text in which Grafana finds no variable, and its reader of YAML no date or number."""
+    return DoubleQuotedScalarString(text.replace("$", "$$"))
 
 
 def _yaml(key: str, item: Mapping[str, Any]) -> str:
     text, writer = io.StringIO(), YAML()
+    writer.width = 2**16
     writer.dump({"apiVersion": 1, key: [item]}, text)
     return text.getvalue()

@@ -1,4 +1,7 @@
-"""Results in InfluxDB: `schema` says where they go, `lines` encodes them and `server` sends them."""
+"""Results in InfluxDB.
+
+`schema` says where they go, `lines` encodes them, `server` sends them, and `failures` reads its answers.
+"""
 
 from __future__ import annotations
 
@@ -86,7 +89,7 @@ def _send(server: Server, tables: Mapping[Tags, pd.DataFrame]) -> int:
 
 
 def _write(server: Server, lines: bytes) -> None:
-    from nivogram.influx.server import Unreachable
+    from nivogram.influx.failures import Unreachable
 
     for pause in _PAUSES:
         try:

@@ -50,4 +50,5 @@ def address(column: str) -> tuple[str, str]:
 
 def tag_value(name: str) -> str:
     """A name as it is stored, and so as a query must give it. Two names are never stored alike."""
+    name = name.encode(errors="replace").decode()  # a file's name that is not Unicode, as summary.json has it
     return _UNWRITABLE.sub(lambda match: f"%{ord(match[0]):02X}", name) or "%__"

@@ -5,16 +5,19 @@ A crash may send a point twice, and InfluxDB then keeps one, since it has the sa
 
 from __future__ import annotations
 
-import re
+import math
 import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 
+from nivogram.influx.failures import Refused, Unreachable
 from nivogram.influx.lines import BATCH, batches
 from nivogram.influx.schema import Tags
-from nivogram.influx.server import Misdirected, Refused, Server
+from nivogram.influx.server import Server, halves
+from nivogram.model.calendar import HOUR
+from nivogram.model.errors import InputError
 from nivogram.model.site import Site
 from nivogram.service.answers import OutboxHealth
 from nivogram.service.measured import Binding, Measured
@@ -48,13 +51,17 @@ class Outbox:
         self._site, self._store, self._measured, self._database = site, store, measured, store.database
         try:
             self._server = Server(site.live.influx.url, site.live.influx.bucket, site.live.influx.org)
-        except Misdirected as error:
+        except InputError as error:
             raise site.error(f"cannot be used: {error.what}", "live", "influx") from None
         self._sending, self._halted, self._sent = threading.Lock(), threading.Event(), 0
+        #: What a busy server last said, and until when it asked to be left alone.
+        self._busy, self._busy_until = "", -math.inf
         self._queue_all_if_changed()
 
     def send(self) -> None:
         """Send all that waits. During each request, the last one is booked and the next encoded."""
+        if time.monotonic() < self._busy_until:
+            raise Unreachable(self._busy)
         with self._sending, ThreadPoolExecutor(1) as courier:
             under_way = courier.submit(self._deliver, _Parcel())
             for parcel in self._parcels(self._claim()):
@@ -142,7 +149,7 @@ class Outbox:
     def _book(self, parcel: _Parcel) -> None:
         if parcel.refused or parcel.entries:
             now = round(1000 * time.time())
-            rows = [(line.decode().rstrip(), now, reason) for line, reason in parcel.refused]
+            rows = [(line.decode(), now, reason) for line, reason in parcel.refused]
             with self._database.writing() as connection:
                 connection.executemany("REPLACE INTO refused VALUES (?, ?, ?)", rows)
                 connection.executemany(
@@ -154,10 +161,14 @@ class Outbox:
         """Write lines, and find by halving those that the server will not take."""
         try:
             self._server.write(text)
+        except Unreachable as error:
+            self._busy, self._busy_until = str(error), time.monotonic() + min(error.retry_after, HOUR)
+            raise
         except Refused as error:
-            lines, dropped = text.splitlines(keepends=True), re.search(r"dropped=(\d+)", str(error))
-            if len(lines) == 1 or (dropped and int(dropped[1]) == len(lines)):
+            if len(lines := text.splitlines()) in (1, error.dropped):
                 yield from ((line, str(error)) for line in lines)
+            elif self._halted.is_set():  # halving may take thousands of requests; the lines stay queued
+                raise
             else:
-                yield from self._refused(b"".join(lines[: len(lines) // 2]))
-                yield from self._refused(b"".join(lines[len(lines) // 2 :]))
+                for half in halves(text):
+                    yield from self._refused(half)

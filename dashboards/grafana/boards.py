@@ -33,11 +33,19 @@ from nivogram.model.site import Site
 #: The most tanks, pumps or the like that get a panel each on one dashboard.
 _MOST_PANELS = 12
 _COLUMNS = 24
+#: Grafana's database holds titles of 189 characters, and a dashboard's has its subject after the name.
+_LONGEST_NAME = 150
 
 
 def uid_of(site: Site) -> str:
     """What the site's folder and data source are known by. It follows from its name, so uploads replace."""
-    return f"nivogram-{hashlib.sha256(site.name.encode()).hexdigest()[:8]}"
+    return f"nivogram-{hashlib.sha256(site.name.encode(errors='replace')).hexdigest()[:8]}"
+
+
+def title_of(site: Site) -> str:
+    """The site's name, as Grafana takes it for a folder. It refuses a blank one, and General."""
+    name = " ".join(site.name.encode(errors="replace").decode().split())[:_LONGEST_NAME]
+    return f"{name} (Nivogram)".lstrip() if name.casefold() in ("", "general") else name
 
 
 @dataclass(frozen=True)
@@ -141,7 +149,7 @@ class Boards:
         source = dashboard.DatasourceVariable(panels.SOURCE).label("Data source").type("influxdb")
         siblings = dashboard.DashboardLink("Dashboards").type(DashboardLinkType.DASHBOARDS).tags([uid])
         board = (
-            dashboard.Dashboard(as_text(f"{self.site.name}: {title}"))
+            dashboard.Dashboard(f"{as_text(title_of(self.site))[:_LONGEST_NAME]}: {title}")
             .uid(f"{uid}-{re.sub('[^a-z]+', '-', title.lower())}")
             .tags(["nivogram", uid])
             .timezone(self.site.timezone)

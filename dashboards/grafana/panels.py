@@ -20,7 +20,7 @@ from grafana_foundation_sdk.models.common import (
 )
 
 from nivogram.dashboards.catalogue import Panel, Threshold
-from nivogram.dashboards.grafana.queries import ALTERNATIVES, AS_IT_IS, MEASURED, Query, Stored, as_text
+from nivogram.dashboards.grafana.queries import ALTERNATIVES, AS_IT_IS, MEASURED, Stored, as_text
 from nivogram.model.series import QUANTITIES, split_name
 
 Drawn = timeseries.Panel | statetimeline.Panel | stat.Panel | table.Panel
@@ -42,12 +42,10 @@ def chart(stored: Stored, panel: Panel) -> timeseries.Panel:
     drawn = _lines(panel, quantity).override_by_regexp(".*, forecast", _set(lineStyle=_DASHED))
     if len(elements) > MOST_LINES:
         ends = f'min("{quantity}") AS "lowest", max("{quantity}") AS "highest"'
-        query = Query(
-            stored.course(ends, elements, AS_IT_IS, "origin"), f"$col of {len(elements)}, $tag_origin"
-        )
-        return drawn.with_target(query)
-    text = stored.course(f'mean("{quantity}")', elements, AS_IT_IS, "element", "origin")
-    return drawn.with_target(Query(text, _BY_ORIGIN))
+        query = stored.course(ends, elements, AS_IT_IS, "origin")
+        return drawn.with_target(stored.query(query, f"$col of {len(elements)}, $tag_origin"))
+    query = stored.course(f'mean("{quantity}")', elements, AS_IT_IS, "element", "origin")
+    return drawn.with_target(stored.query(query, _BY_ORIGIN))
 
 
 def with_band(drawn: timeseries.Panel, stored: Stored, series: str) -> timeseries.Panel:
@@ -56,7 +54,7 @@ def with_band(drawn: timeseries.Panel, stored: Stored, series: str) -> timeserie
     query = stored.course(ends, [element], f"{AS_IT_IS} AND \"origin\" = 'forecast'")
     grey = model.DynamicConfigValue("color", {"mode": "fixed", "fixedColor": _COLOURS["normal"]})
     return (
-        drawn.with_target(Query(query, "80 % band, $col", "B"))
+        drawn.with_target(stored.query(query, "80 % band, $col", "B"))
         .override_by_query("B", [grey, *_set(lineWidth=0, showPoints="never")])
         .override_by_name("80 % band, high", _set(fillBelowTo="80 % band, low", fillOpacity=20))
     )
@@ -66,13 +64,13 @@ def alternatives(stored: Stored, panel: Panel) -> timeseries.Panel:
     """One series under each scenario."""
     elements, quantity = _parts(panel.series)
     query = stored.course(f'mean("{quantity}")', elements, ALTERNATIVES, "scenario", "origin")
-    return _lines(panel, quantity).with_target(Query(query, "$tag_scenario, $tag_origin"))
+    return _lines(panel, quantity).with_target(stored.query(query, "$tag_scenario, $tag_origin"))
 
 
 def as_measured(stored: Stored, panel: Panel) -> timeseries.Panel:
     elements, quantity = _parts(panel.series)
     query = stored.course(f'mean("{quantity}")', elements, MEASURED, "element")
-    return _lines(panel, quantity).with_target(Query(query, "$tag_element"))
+    return _lines(panel, quantity).with_target(stored.query(query, "$tag_element"))
 
 
 def runs(stored: Stored, title: str, series: Collection[str], step: float) -> statetimeline.Panel:
@@ -82,7 +80,7 @@ def runs(stored: Stored, title: str, series: Collection[str], step: float) -> st
     states = [model.Threshold(None, "transparent"), model.Threshold(0.01, _CALM)]
     return (
         _framed(statetimeline.Panel(), title, min(4 + len(elements), 20))
-        .with_target(Query(query, _BY_ORIGIN))
+        .with_target(stored.query(query, _BY_ORIGIN))
         .color_scheme(dashboard.FieldColor().mode(model.FieldColorModeId.THRESHOLDS))
         .thresholds(dashboard.ThresholdsConfig().mode(model.ThresholdsMode.ABSOLUTE).steps(states))
         .show_value(VisibilityMode.NEVER)
@@ -98,7 +96,7 @@ def latest(stored: Stored, panel: Panel) -> stat.Panel:
     return (
         _framed(stat.Panel(), panel.title, 4)
         .span(6)
-        .with_target(Query(f'{query} GROUP BY "element"', "$tag_element"))
+        .with_target(stored.query(f'{query} GROUP BY "element"', "$tag_element"))
         .unit(_unit(quantity))
         .no_value("no reading in the last hour")
         .reduce_options(common.ReduceDataOptions().calcs(["lastNotNull"]))
@@ -116,7 +114,7 @@ def newest(stored: Stored, quantity: str) -> table.Panel:
     return (
         _framed(table.Panel(), f"Newest {quantity}", 7)
         .span(8)
-        .with_target(Query(f'{query} GROUP BY "element"', form="table"))
+        .with_target(stored.query(f'{query} GROUP BY "element"', form="table"))
         .override_by_field_type("time", [model.DynamicConfigValue("unit", "dateTimeFromNow")])
         .override_by_field_type("number", [model.DynamicConfigValue("unit", _unit(quantity))])
     )
@@ -130,7 +128,7 @@ def arrivals(stored: Stored, quantity: str) -> timeseries.Panel:
         .span(16)
         .description("In each hour, or in longer steps when zoomed out.")
         .interval("1h")
-        .with_target(Query(f'{query} GROUP BY time($__interval), "element" fill(0)', "$tag_element"))
+        .with_target(stored.query(f'{query} GROUP BY time($__interval), "element" fill(0)', "$tag_element"))
         .line_interpolation(LineInterpolation.STEP_AFTER)
         .min(0)
         .legend(_legend())

@@ -23,16 +23,17 @@ class Query(Dataquery, Builder[Dataquery]):
 
     text: str
     #: What its series are called, with Grafana's `$tag_NAME` and `$col`.
-    alias: str = ""
-    reference: str = "A"
-    form: str = "time_series"
+    alias: str
+    reference: str
+    form: str
+    policy: str
 
     def build(self) -> Self:
         return self
 
     def to_json(self) -> dict[str, object]:
         given = {"refId": self.reference, "query": self.text, "alias": self.alias, "resultFormat": self.form}
-        return given | {"rawQuery": True}
+        return given | {"rawQuery": True} | ({"policy": self.policy} if self.policy else {})
 
 
 @dataclass(frozen=True)
@@ -43,6 +44,11 @@ class Stored:
     site: str
     #: Gives a name as it is stored.
     tag_value: Callable[[str], str]
+    #: The retention policy, if not the database's default. Each query names it, for a data source cannot.
+    policy: str = ""
+
+    def query(self, text: str, alias: str = "", reference: str = "A", form: str = "time_series") -> Query:
+        return Query(text, alias, reference, form, self.policy)
 
     def select(self, what: str, elements: Collection[str], *conditions: str) -> str:
         where = [self._among("site", [self.site]), *conditions]

@@ -7,7 +7,8 @@ import time
 from collections.abc import Callable, Mapping
 from threading import Event, Lock, Thread
 
-from nivogram.ingest.sources.outlet import Deliver, Health, Outlet, Samples
+from nivogram.ingest.sources.outlet import Deliver, Health, Outlet
+from nivogram.ingest.sources.values import Samples
 from nivogram.model.errors import NivogramError
 
 #: Connects, and collects until it is told to stop. It raises when the connection is lost.
@@ -64,7 +65,7 @@ def _keep_up(collect: Collect, outlet: Outlet) -> None:
             _log.debug("%s failed", outlet.health.name, exc_info=True)
             pause = _FIRST_PAUSE if outlet.health.connected else min(2 * pause, _LONGEST_PAUSE)
             outlet.lost(_explained(error))
-            outlet.wait(pause)
+        outlet.wait(pause)
 
 
 def _explained(error: Exception) -> str:

@@ -67,16 +67,18 @@ def _read(
         "input": client.read_input_registers,
     }[first.table]
     start = first.address
-    answer = read(start, count=max(map(_end, block.values())) - start, device_id=settings.device)
-    if not answer.isError():
-        words = answer.registers or answer.bits
+    count = max(map(_end, block.values())) - start
+    answer = read(start, count=count, device_id=settings.device)
+    words = () if answer.isError() else answer.registers or answer.bits
+    if len(words) >= count:
         for tag, register in block.items():
-            values[tag] = _decoded(
-                words[register.address - start : _end(register) - start], register, settings
-            )
+            own = words[register.address - start : _end(register) - start]
+            values[tag] = _decoded(own, register, settings)
     elif len(block) > 1:  # one wrong address must not cost its neighbours
         for tag, register in block.items():
             _read(client, settings, {tag: register}, values, problems)
+    elif not answer.isError():
+        problems.append(f"{next(iter(block))} comes with {len(words)} of {count} registers. Check its type.")
     else:
         why = _REFUSALS.get(answer.exception_code, f"exception {answer.exception_code}")
         problems.append(f"{next(iter(block))} is refused as {why}. Check device, and count addresses from 0.")

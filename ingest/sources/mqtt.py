@@ -6,21 +6,18 @@ The others are worth something only as they happen, so neither a kept nor a reta
 
 from __future__ import annotations
 
-import json
 import os
 import secrets
 import time
 from collections.abc import Iterator
-from contextlib import suppress
 from datetime import UTC, datetime
-from typing import Any
 
 from paho.mqtt.client import Client, MQTTMessage, error_string
 from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.reasoncodes import ReasonCode
 
-from nivogram.ingest.reading.grid import quoted
 from nivogram.ingest.reading.zones import zone_named
+from nivogram.ingest.sources.messages import Message
 from nivogram.ingest.sources.outlet import Outlet
 from nivogram.ingest.sources.values import gathered
 from nivogram.model.errors import InputError
@@ -29,8 +26,6 @@ from nivogram.model.scada import Mqtt, Topic
 _KEEPALIVE = 30
 #: The longest that messages are gathered for one delivery, in seconds.
 _BATCH = 0.2
-#: A count since 1970 above this is in milliseconds: in seconds it would be past the year 5000.
-_MILLISECONDS = 1e11
 
 
 def name(settings: Mqtt) -> str:
@@ -58,6 +53,7 @@ class _Session:
         self.by_topic: dict[str, dict[str, Topic]] = {}
         for tag, topic in settings.topics.items():
             self.by_topic.setdefault(topic.topic, {})[tag] = topic
+        self.timed = {topic.topic for topic in settings.topics.values() if topic.time}
         self.arrived: list[tuple[MQTTMessage, datetime]] = []
         #: By tag. None until the broker has taken the subscriptions.
         self.problems: dict[str, str] | None = None
@@ -81,8 +77,7 @@ class _Session:
         if reason.is_failure:
             login = self.settings.login
             raise InputError(f"The broker answers {reason}. Check {login}_USERNAME and {login}_PASSWORD.")
-        timed = {topic.topic for topic in self.settings.topics.values() if topic.time}
-        client.subscribe([(topic, int(topic in timed)) for topic in self.by_topic])
+        client.subscribe([(topic, int(topic in self.timed)) for topic in self.by_topic])
 
     def _subscribed(self, _: Client, __: object, mid: int, reasons: list[ReasonCode], more: object) -> None:
         self.problems = {
@@ -113,40 +108,21 @@ class _Session:
         self.outlet.working(self.problems.values())
 
     def _readings(self, problems: dict[str, str]) -> Iterator[tuple[str, datetime, float]]:
-        for message, arrival in self.arrived:
-            text = message.payload.decode(errors="replace").strip()
-            for tag, topic in self.by_topic.get(message.topic, {}).items():
-                if not topic.time and (message.retain or message.qos):
+        zone = zone_named(self.outlet.site.log.timezone or self.outlet.site.timezone)
+        for packet, arrival in self.arrived:
+            message = Message(bytes(packet.payload), arrival)
+            for tag, topic in self.by_topic.get(packet.topic, {}).items():
+                if not topic.time and (packet.retain or packet.qos):
+                    if packet.qos and packet.topic in self.timed:
+                        problems[tag] = (
+                            f"{tag} shares its topic with a tag that has a time. Give it time too."
+                        )
                     continue
                 try:
-                    value = self.outlet.states.number(tag, _field(text, topic.value))
-                    when = self._time(_field(text, topic.time)) if topic.time else arrival
+                    value = self.outlet.states.number(tag, message.value(topic.value))
+                    when = message.time(topic.time, zone) if topic.time else arrival
                 except ValueError as error:
                     problems[tag] = f"{tag} {error}"
                     continue
                 problems.pop(tag, None)
                 yield tag, when, value
-
-    def _time(self, stamp: object) -> datetime:
-        with suppress(ValueError, OverflowError, OSError):
-            if isinstance(stamp, int | float):
-                return datetime.fromtimestamp(stamp / 1000 if stamp > _MILLISECONDS else stamp, UTC)
-            moment = datetime.fromisoformat(str(stamp))
-            zone = zone_named(self.outlet.site.log.timezone or self.outlet.site.timezone)
-            return moment.replace(tzinfo=moment.tzinfo or zone).astimezone(UTC)
-        raise ValueError(f"has the time {quoted(str(stamp))}. Send ISO 8601, or seconds since 1970.")
-
-
-def _field(text: str, key: str | None) -> Any:
-    """The value at a dotted key of a JSON message, or without a key the message."""
-    if key is None:
-        return text.strip('"')
-    try:
-        found = json.loads(text)
-        for part in [key] if key in found else key.split("."):
-            found = found[int(part) if isinstance(found, list) else part]
-    except (ValueError, LookupError, TypeError, RecursionError):
-        raise ValueError(
-            f"has no {key} in the message {quoted(text)}. Check the topic and the key."
-        ) from None
-    return found

@@ -5,25 +5,23 @@ from __future__ import annotations
 import hashlib
 import json
 import logging
-import os
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from pathlib import Path
 from threading import Event
-from typing import Any, TypeAlias
+from typing import Any
 
 import pandas as pd
 
-from nivogram.ingest.sources.values import States
-from nivogram.model.errors import InputError
+from nivogram.ingest.sources.values import Samples, States
+from nivogram.model.endpoints import secret
 from nivogram.model.site import Site
 
-Samples: TypeAlias = "Mapping[str, pd.Series[float]]"
 Deliver = Callable[[Samples, Mapping[str, str]], object]
 
-MOST_PROBLEMS = 20
+_MOST_PROBLEMS = 20
 _log = logging.getLogger(__name__)
 
 
@@ -45,6 +43,7 @@ class Outlet:
     """One source's side of the service."""
 
     def __init__(self, name: str, deliver: Deliver, stopping: Event, site: Site, state_folder: Path) -> None:
+        name = _as_unicode(name)
         self.site, self.states, self.health = site, States(site), Health(name)
         self._deliver, self._stopping = deliver, stopping
         self._bookmark = state_folder / f"source-{hashlib.sha256(name.encode()).hexdigest()[:16]}.json"
@@ -91,10 +90,11 @@ class Outlet:
         self._report(False, [why])
 
     def _report(self, connected: bool, problems: list[str]) -> None:
-        if len(problems) > MOST_PROBLEMS:
-            problems[MOST_PROBLEMS:] = [f"There are {len(problems) - MOST_PROBLEMS:,} more problems."]
-        for secret in self._secrets:
-            problems = [problem.replace(secret, "***") for problem in problems]
+        if len(problems) > _MOST_PROBLEMS:
+            problems[_MOST_PROBLEMS:] = [f"There are {len(problems) - _MOST_PROBLEMS:,} more problems."]
+        for hidden in self._secrets:
+            problems = [problem.replace(hidden, "***") for problem in problems]
+        problems = [_as_unicode(problem) for problem in problems]
         for problem in problems:
             if problem not in self.health.problems:
                 _log.warning("%s: %s", self.health.name, problem)
@@ -102,11 +102,9 @@ class Outlet:
 
     def secret(self, variable: str) -> str:
         """A value from the environment, which no problem will then repeat."""
-        if secret := os.environ.get(variable, "").strip():
-            if not secret.isprintable():
-                raise InputError(f"{variable} holds a line break or a stray character. Set it again.")
-            self._secrets.add(secret)
-        return secret
+        if value := secret(variable):
+            self._secrets.add(value)
+        return value
 
     def recall(self) -> dict[str, Any]:
         """The bookmark. Without one a source starts over, which only repeats samples."""
@@ -118,5 +116,10 @@ class Outlet:
     def remember(self, bookmark: Mapping[str, Any]) -> None:
         self._bookmark.parent.mkdir(parents=True, exist_ok=True)
         draft = self._bookmark.with_suffix(".new")
-        draft.write_text(json.dumps(bookmark))
+        draft.write_text(json.dumps(bookmark), encoding="utf-8")
         draft.replace(self._bookmark)
+
+
+def _as_unicode(text: str) -> str:
+    """A path need not be Unicode, but the health goes out as JSON."""
+    return text.encode(errors="replace").decode()

@@ -8,20 +8,17 @@ from contextlib import suppress
 from dataclasses import dataclass
 
 from nivogram.ingest.log import Content, Log, read_site_log
+from nivogram.ingest.reading.faults import RepeatedHourNote, SkippedHourNote, SpoiltRowError, UndatedNote
 from nivogram.ingest.sources.growing import REACH, Piece
 from nivogram.model.errors import InputError, Place
 from nivogram.model.site import Site
 
 _REACHES = (REACH, 2**20, 2**25)
 _MOST_SPOILT_ROWS = 10
-#: What the reader says of a fault that lies in one row alone, such as a line cut short by a power cut.
-_SPOILT_ROW = re.compile(r"^this row has|cannot be read as a time\. Write")
-#: What it says where it had to guess, and earlier lines may tell.
-_DOUBT = "but the log has the repeated hour once"
-#: What it infers from a whole log, and could not from each piece.
+#: What the reader infers from a whole log, and could not from each piece.
 _NEEDS_THE_WHOLE = {
-    "clock times without dates": "has clock times without dates. Live data needs a date in each row.",
-    "its clock is taken to stay on": (
+    UndatedNote: "has clock times without dates. Live data needs a date in each row.",
+    SkippedHourNote: (
         "runs through the hour that summer time skips. Give its clock's zone, as in log: {timezone: +01:00}."
     ),
 }
@@ -57,10 +54,10 @@ def read_piece(site: Site, name: str, cut: Callable[[int], Piece]) -> Reading:
             if last_try:
                 raise
             continue
-        if last_try or not any(_DOUBT in note for note in reading.log.notes):
+        if last_try or not any(isinstance(note, RepeatedHourNote) for note in reading.log.notes):
             break
-    for said, what in _NEEDS_THE_WHOLE.items():
-        if any(said in note for note in reading.log.notes):
+    for kind, what in _NEEDS_THE_WHOLE.items():
+        if any(isinstance(note, kind) for note in reading.log.notes):
             raise InputError(what, Place(name))
     return reading
 
@@ -77,7 +74,7 @@ def _read(site: Site, name: str, piece: Piece) -> Reading:
             line = (error.place and error.place.line) or 0
             placed = InputError(error.what, Place(name, piece.line_in_file(line)))
             lines = data.split(piece.newline)
-            if not (tries_left and 0 < line < len(lines) - 1 and _SPOILT_ROW.search(error.what)):
+            if not (tries_left and 0 < line < len(lines) - 1 and isinstance(error, SpoiltRowError)):
                 raise placed from None
             spoilt += [f"{placed} The row is left out."] * (line > old_lines)
             data = piece.newline.join([*lines[: line - 1], b"", *lines[line:]])

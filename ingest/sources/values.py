@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Mapping
 from datetime import datetime
-from typing import TYPE_CHECKING
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -15,8 +15,8 @@ from nivogram.ingest.reading.headings import split_heading
 from nivogram.ingest.reading.words import STATES, fold
 from nivogram.model.site import Site
 
-if TYPE_CHECKING:
-    from nivogram.ingest.sources.outlet import Samples
+#: By tag, values at times that have a zone.
+Samples: TypeAlias = "Mapping[str, pd.Series[float]]"
 
 
 class States:

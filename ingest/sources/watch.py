@@ -14,16 +14,16 @@ from typing import Any
 
 from nivogram.ingest.log import read_site_log
 from nivogram.ingest.reading.unpack import LOG_SUFFIXES
-from nivogram.ingest.sources.growing import REACH, GrowingFile, Position
-from nivogram.ingest.sources.outlet import Outlet, Samples
+from nivogram.ingest.sources.growing import PIECE, REACH, GrowingFile, Position
+from nivogram.ingest.sources.outlet import Outlet
 from nivogram.ingest.sources.pieces import read_piece
-from nivogram.ingest.sources.values import fresh
+from nivogram.ingest.sources.values import Samples, fresh
 from nivogram.model.calendar import HOUR
 from nivogram.model.errors import InputError, Place
 from nivogram.model.scada import Watch
 
 #: How workbooks, archives and Parquet files begin. They are read whole whenever they change.
-_PACKED = (b"PK", b"\xd0\xcf\x11\xe0", b"PAR1", b"\x1f\x8b", b"BZh", b"\xfd7zXZ")
+_PACKED = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0", b"PAR1", b"\x1f\x8b", b"BZh", b"\xfd7zXZ")
 #: The seconds after which a last line without an end is worth a word.
 _AWAITED = 600.0
 _log = logging.getLogger(__name__)
@@ -89,6 +89,10 @@ class _Folder:
             raise InputError(
                 "is not a folder that can be read. Create it, or mount its drive.", Place(folder)
             )
+        if pattern and Path(pattern).anchor:
+            raise InputError(
+                f"cannot be searched for {pattern}. Give files as names within it.", Place(folder)
+            )
         for path in folder.rglob(pattern or "*"):
             hidden = any(part.startswith((".", "~$")) for part in path.relative_to(folder).parts)
             if not hidden and (pattern or path.suffix.lower() in LOG_SUFFIXES):
@@ -145,6 +149,9 @@ class _Folder:
             while True:
                 cut = partial(file.piece, position, unfinished=rested)
                 if not cut(REACH).new:
+                    if done.size - position.offset >= PIECE:
+                        what = f"is a line of over {PIECE // 2**20} MB. Export the file again, as CSV."
+                        raise InputError(what, Place(path, position.lines + 1))
                     break
                 reading = read_piece(site, str(path), cut)
                 self.spoilt |= dict.fromkeys(reading.spoilt, time.time())

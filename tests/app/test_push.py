@@ -10,11 +10,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from samples import CASES, command_line
-from servers import Influx, VictoriaMetrics, free_port
+from servers import Influx, SecureInflux, VictoriaMetrics, free_port
 
 import nivogram
+from nivogram.commands.push import command as push_command
+from nivogram.influx.failures import Misdirected, Refused, Unreachable
 from nivogram.influx.schema import address, tag_value
-from nivogram.influx.server import Misdirected, Refused, Server, Unreachable
+from nivogram.influx.server import Server
 from nivogram.model import progress
 
 #: Midnight in Belgrade on 1 June 2026, when night_pumping.yaml starts.
@@ -31,6 +33,9 @@ NAMES = [
     "50%s",
     "%0A",
     "#1",
+    "$var",
+    "<script>",
+    " tab\t\r",
 ]
 
 
@@ -150,6 +155,49 @@ def test_a_push_outlasts_a_restart_of_the_server(tmp_path, monkeypatch):
             nivogram.push(result_of({"R.level": np.ones(12_000)}), url=server.url, bucket="water")
         assert pauses == [1.0]
         assert server.query("SELECT count(level) FROM nivogram", "water")[0]["count"] == 12_000
+
+
+def test_a_server_that_takes_only_small_requests_gets_every_value(tmp_path):
+    with Influx(tmp_path, settings="max-body-size = 20000") as server:
+        nivogram.push(result_of({"R.level": np.arange(6000)}), url=server.url, bucket="water")
+        (row,) = server.query("SELECT count(level), sum(level) FROM nivogram", "water")
+        assert (row["count"], row["sum"]) == (6000, 5999 * 3000)
+        with pytest.raises(Refused, match="Raise its limit"):
+            nivogram.push(result_of({f"{'R' * 20000}.level": [1]}), url=server.url, bucket="water")
+
+
+def test_https_needs_the_right_scheme_and_authority(town, tmp_path, monkeypatch):
+    with SecureInflux(tmp_path) as server:
+        with pytest.raises(nivogram.NivogramError) as plain:
+            nivogram.push(town, url=server.url.replace("https", "http"), bucket="town")
+        assert not isinstance(plain.value, Refused)  # for the service would give those lines up
+        for authority in ("", tmp_path / "absent.pem"):
+            monkeypatch.setenv("INFLUX_CA_CERT", str(authority))
+            with pytest.raises(Unreachable, match="INFLUX_CA_CERT"):
+                nivogram.push(town, url=server.url, bucket="town")
+        monkeypatch.setenv("INFLUX_CA_CERT", str(server.certificate))
+        nivogram.push(town, url=server.url, bucket="town")
+        assert server.query("SELECT count(level) FROM nivogram", "town")[0]["count"] == 97
+
+
+@pytest.mark.parametrize(("bucket", "said"), [("..", "cannot be made.*invalid name"), ("a\nb", "line break")])
+def test_a_database_that_cannot_be_made_is_bad_input(influx, town, bucket, said):
+    with pytest.raises(nivogram.InputError, match=said):
+        nivogram.push(town, url=influx.url, bucket=bucket)
+
+
+def test_an_incomplete_result_is_pushed_with_a_warning(influx, tmp_path, capsys):
+    for complete in (True, False):
+        result = nivogram.run(CASES / "wet_well.yaml", duration="1 h")
+        result.summary["complete"] = complete
+        nivogram.save(result, tmp_path)
+        push_command(tmp_path, influx.url, "incomplete")
+        assert ("incomplete result" in capsys.readouterr().err) is not complete
+
+
+def test_a_site_named_after_a_file_that_is_not_unicode_is_stored(influx):
+    nivogram.push(result_of({"R.level": [1.0]}, name="caf\udce9"), url=influx.url, bucket="bytes")
+    assert influx.query("SELECT * FROM nivogram", "bytes")[0]["site"] == "caf?"
 
 
 def test_points_older_than_the_retention_are_reported(influx):

@@ -4,11 +4,14 @@ import getpass
 import json
 import shutil
 import socket
+import ssl
 import subprocess
 import time
-from contextlib import suppress
+from contextlib import contextmanager, suppress
+from http.server import BaseHTTPRequestHandler, HTTPServer
+from threading import Thread
 from urllib.parse import urlencode
-from urllib.request import ProxyHandler, build_opener
+from urllib.request import HTTPSHandler, ProxyHandler, build_opener
 
 import pytest
 
@@ -26,6 +29,7 @@ store-enabled = false
 bind-address = "127.0.0.1:{port}"
 auth-enabled = {auth}
 log-enabled = false
+{settings}
 """
 
 
@@ -35,10 +39,51 @@ def free_port():
         return probe.getsockname()[1]
 
 
+def certificate_for_loopback(folder):
+    """The files of a self-signed certificate and of its key."""
+    certificate, key = folder / "certificate.pem", folder / "key.pem"
+    request = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=server -addext subjectAltName=IP:127.0.0.1"
+    subprocess.run([*request.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True)
+    return certificate, key
+
+
+@contextmanager
+def scripted(answer):
+    """For what no server here can be made to say. `answer(request)` gives a status, headers and a body.
+
+    Gives the address, and the list of the requests, each with `command`, `path`, `headers` and `body`.
+    """
+    requests = []
+
+    class Handler(BaseHTTPRequestHandler):
+        def do_GET(self):
+            self.body = self.rfile.read(int(self.headers["Content-Length"] or 0))
+            requests.append(self)
+            status, headers, body = answer(self)
+            body = body if isinstance(body, bytes) else json.dumps(body).encode()
+            self.send_response(status)
+            for header in (headers | {"Content-Length": len(body)}).items():
+                self.send_header(*header)
+            self.end_headers()
+            self.wfile.write(body)
+
+        do_POST = do_GET
+
+        def log_message(self, *_):
+            pass
+
+    with HTTPServer(("127.0.0.1", 0), Handler) as server:
+        Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}", requests
+        finally:
+            server.shutdown()
+
+
 class LocalServer:
     """Runs within a `with`. It can be stopped and started again there, and keeps its port and its data."""
 
-    program = ""
+    program, trust = "", None
 
     def __init__(self, folder):
         if not shutil.which(self.program):
@@ -73,17 +118,22 @@ class LocalServer:
         self.request("/ping")
 
     def request(self, path, body=None, **query):
-        with build_opener(ProxyHandler({})).open(f"{self.url}{path}?{urlencode(query)}", body, 30) as answer:
+        opener = build_opener(ProxyHandler({}), *[HTTPSHandler(context=self.trust)] if self.trust else [])
+        with opener.open(f"{self.url}{path}?{urlencode(query)}", body, 30) as answer:
             return answer.read()
 
 
 class Influx(LocalServer):
-    """InfluxDB 1.x. With `login`, a (user, password), it lets nobody else in."""
+    """InfluxDB 1.x. With `login`, a (user, password), it lets nobody else in.
+
+    `settings` are further lines of its configuration for HTTP.
+    """
 
     program = "influxd"
 
-    def __init__(self, folder, login=None):
+    def __init__(self, folder, login=None, settings=""):
         super().__init__(folder)
+        self.settings = settings
         self.login = dict(zip("up", login, strict=True)) if login else {}
 
     def __enter__(self):
@@ -94,9 +144,9 @@ class Influx(LocalServer):
 
     def arguments(self):
         config = self.folder / "influxdb.conf"
-        ports = {"port": self.port, "backup_port": free_port()}
+        given = {"port": self.port, "backup_port": free_port(), "settings": self.settings}
         config.write_text(
-            _INFLUX_CONFIG.format(folder=self.folder, auth=str(bool(self.login)).lower(), **ports)
+            _INFLUX_CONFIG.format(folder=self.folder, auth=str(bool(self.login)).lower(), **given)
         )
         return ["-config", str(config)]
 
@@ -110,6 +160,20 @@ class Influx(LocalServer):
             for series in result.get("series", ())
             for row in series.get("values", ())
         ]
+
+
+class SecureInflux(Influx):
+    """InfluxDB 1.x over https, with a `certificate` that it has signed itself."""
+
+    def __init__(self, folder):
+        super().__init__(folder)
+        self.certificate, key = certificate_for_loopback(folder)
+        self.settings = f"https-enabled = true\nhttps-certificate = '{self.certificate}'\n"
+        self.settings += f"https-private-key = '{key}'"
+        self.url, self.trust = (
+            f"https://127.0.0.1:{self.port}",
+            ssl.create_default_context(cafile=self.certificate),
+        )
 
 
 class VictoriaMetrics(LocalServer):

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 from doomed_service import ingest_until_killed
 from samples import ROOT
-from servers import Influx, free_port
+from servers import Influx, free_port, scripted
 from twins import START, TOWN, at, town_level, town_readings, twin_of, values, wait_for
 
 from nivogram import InputError
@@ -98,6 +98,33 @@ def test_nothing_unsent_expires_and_a_new_server_gets_the_whole_past(tmp_path, i
         with twin_of(tmp_path, live=copied_to(influx.url, bucket)) as twin:
             twin.send()
         assert len(stored(influx, bucket, "R", "level")) == 97
+
+
+@pytest.mark.parametrize(
+    ("status", "body"),
+    [(200, b"<html>Sign in</html>"), (400, b"Client sent an HTTP request to an HTTPS server.\n")],
+)
+def test_an_answer_that_is_not_about_the_lines_leaves_them_queued(tmp_path, status, body):
+    with (
+        scripted(lambda _: (status, {}, body)) as (url, _),
+        twin_of(tmp_path, live=copied_to(url, "b")) as twin,
+    ):
+        twin.accept(town_readings(0, 1))
+        twin.send()
+        health = twin.health()
+    assert (health.outbox.sent, health.outbox.refused, health.outbox.pending) == (0, 0, 2)
+    assert "Check the address" in health.problems[0]
+
+
+@pytest.mark.parametrize(("headers", "writes"), [({}, 3), ({"Retry-After": 900}, 1)])
+def test_a_busy_server_is_left_alone_for_as_long_as_it_asks(tmp_path, headers, writes):
+    busy = scripted(lambda request: (429, headers, b"") if request.body else (204, {}, b""))
+    with busy as (url, requests), twin_of(tmp_path, live=copied_to(url, "b")) as twin:
+        twin.accept(town_readings(0, 1))
+        for _ in range(3):
+            twin.send()
+        assert "answers 429" in twin.health().problems[0]
+    assert [request.command for request in requests].count("POST") == writes
 
 
 def test_an_address_with_a_password_is_refused_at_its_line_without_repeating_it(tmp_path):
