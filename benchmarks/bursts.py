@@ -20,7 +20,6 @@ from forecast import ZONE, read
 import nivogram
 from nivogram.ingest.cleaning import runs
 from nivogram.model.site import Site
-from nivogram.service.alarm_book import AlarmBook
 from nivogram.studies.alarms.evidence import evidence_of
 from nivogram.studies.alarms.excess import SLOT
 from nivogram.studies.alarms.situation import Situation
@@ -28,7 +27,7 @@ from nivogram.studies.alarms.situation import Situation
 sys.path.insert(0, str(Path(__file__).resolve().parents[1] / "tests" / "support"))
 from made_up import Zone
 from samples import CASES
-from watched import HISTORY, noisy_zone, raised, readings
+from watched import HISTORY, empty_book, noisy_zone, raised, readings
 
 DAY, CHECK, TWO_HOURS, MONTH = 86400, pd.Timedelta("5min"), pd.Timedelta("2h"), pd.Timedelta("30D")
 #: By the minutes between readings: the plants that get a burst, and those that stay quiet for 30 days.
@@ -56,8 +55,8 @@ def scratch() -> Iterator[Path]:
 
 
 def bursts(site: Site, measured: Measured, start: pd.Timestamp, end: pd.Timestamp) -> Iterator[pd.Timestamp]:
-    with scratch() as folder:
-        for alarm in raised(AlarmBook(site, folder / "alarms.db"), site, measured, start, end):
+    with empty_book(site) as book:
+        for alarm in raised(book, site, measured, start, end):
             if alarm.kind in ("burst", "pump_effect"):
                 yield pd.Timestamp(alarm.raised)
 
@@ -161,8 +160,8 @@ def districts() -> None:
         whole = year.index[year.rolling("6h").count() == 6] - TWO_HOURS
         onsets = whole[np.random.default_rng(number).choice(len(whole), 20, replace=False)]
         shares = [np.mean([_is_caught(site, flows, t, size * year.mean()) for t in onsets]) for size in SIZES]
-        with scratch() as folder:
-            book, start = AlarmBook(site, folder / "alarms.db"), pd.Timestamp("2022-04-01", tz=ZONE)
+        with empty_book(site) as book:
+            start = pd.Timestamp("2022-04-01", tz=ZONE)
             alarms = list(raised(book, site, {"zone.flow": flows}, start, start + MONTH, "burst", "1h"))
         cells = " | ".join(f"{share:.0%}" for share in shares)
         print(f"| {str(name)[:-6]} | {year.mean():.0f} l/s | {cells} | {len(alarms)} |", flush=True)
@@ -170,8 +169,8 @@ def districts() -> None:
 
 def _is_caught(site: Site, flows: pd.Series, onset: pd.Timestamp, burst: float) -> bool:
     measured = {"zone.flow": flows + burst * (flows.index > onset)}
-    with scratch() as folder:
-        book, start = AlarmBook(site, folder / "alarms.db"), onset + TWO_HOURS / 2
+    with empty_book(site) as book:
+        start = onset + TWO_HOURS / 2
         return any(raised(book, site, measured, start, onset + TWO_HOURS, "burst", "1h"))
 
 

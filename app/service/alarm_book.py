@@ -9,27 +9,14 @@ from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from dataclasses import asdict, dataclass
 from datetime import datetime
-from os import PathLike
 from typing import Any
 from zoneinfo import ZoneInfo
 
 from nivogram.model.site import Site
+from nivogram.service.database import Database
 from nivogram.service.webhook import Webhook, webhook_address
 from nivogram.studies.alarms.condition import Condition, Severity
 
-#: Times are seconds since 1970.
-_TABLES = """
-CREATE TABLE IF NOT EXISTS alarms (
-    id INTEGER PRIMARY KEY AUTOINCREMENT,
-    kind TEXT NOT NULL, element TEXT NOT NULL, severity TEXT NOT NULL, message TEXT NOT NULL,
-    raised REAL NOT NULL, due REAL, acknowledged REAL, cleared REAL, gone_since REAL
-);
-CREATE UNIQUE INDEX IF NOT EXISTS alarms_active ON alarms (kind, element) WHERE cleared IS NULL;
-CREATE TABLE IF NOT EXISTS alarms_pending (
-    kind TEXT NOT NULL, element TEXT NOT NULL, since REAL NOT NULL, PRIMARY KEY (kind, element)
-);
-CREATE TABLE IF NOT EXISTS alarm_calls (id INTEGER PRIMARY KEY AUTOINCREMENT, body TEXT NOT NULL);
-"""
 _TIMES = ("raised", "due", "acknowledged", "cleared")
 _LARGEST_ID = 2**63 - 1
 
@@ -55,13 +42,10 @@ class Alarm:
 class AlarmBook:
     """Any thread may call it. With a webhook it has a thread of its own, which `close` ends."""
 
-    def __init__(self, site: Site, database_path: str | PathLike[str]) -> None:
-        self._site, self._path = site, database_path
+    def __init__(self, site: Site, database: Database) -> None:
+        self._site, self._database = site, database
         address = webhook_address(site)
-        with closing(self._connect()) as database:
-            database.execute("PRAGMA journal_mode = WAL")
-            database.executescript(_TABLES)
-        self.webhook = Webhook(address, self._connect) if address else None
+        self.webhook = Webhook(address, database) if address else None
 
     def close(self) -> None:
         if self.webhook:
@@ -70,14 +54,14 @@ class AlarmBook:
     def update(self, conditions: Iterable[Condition], now: datetime) -> list[Alarm]:
         """Take all the conditions of one check. Returns the alarms that it raised."""
         found, seconds = {(each.kind, each.element): each for each in conditions}, now.timestamp()
-        with self._changing() as database:
-            for row in database.execute("SELECT * FROM alarms WHERE cleared IS NULL").fetchall():
+        with self._changing() as cursor:
+            for row in cursor.execute("SELECT * FROM alarms WHERE cleared IS NULL").fetchall():
                 if condition := found.pop((row["kind"], row["element"]), None):
-                    self._renew(database, row, condition)
+                    self._renew(cursor, row, condition)
                 else:
-                    self._fade(database, row, seconds)
-            lasted = self._lasted(database, [each for each in found.values() if each.raises], seconds)
-            return [self._raise(database, condition, seconds) for condition in lasted]
+                    self._fade(cursor, row, seconds)
+            lasted = self._lasted(cursor, [each for each in found.values() if each.raises], seconds)
+            return [self._raise(cursor, condition, seconds) for condition in lasted]
 
     def active(self) -> list[Alarm]:
         """Those that nobody has acknowledged come first, then the urgent, then the newest."""
@@ -93,24 +77,24 @@ class AlarmBook:
         """Note that somebody has seen an alarm. Returns it, or None if there is no such alarm."""
         if not 0 < id <= _LARGEST_ID:
             return None
-        with self._changing() as database:
+        with self._changing() as cursor:
             change = "UPDATE alarms SET acknowledged = ? WHERE id = ? AND acknowledged IS NULL"
-            if database.execute(change, (now.timestamp() if now else time.time(), id)).rowcount:
-                self._announce(database, id, "acknowledged")
+            if cursor.execute(change, (now.timestamp() if now else time.time(), id)).rowcount:
+                self._announce(cursor, id, "acknowledged")
         return next(iter(self._read("WHERE id = ?", id)), None)
 
     def forget_before(self, moment: datetime) -> None:
         """Drop the alarms that cleared before then."""
-        with self._changing() as database:
-            database.execute("DELETE FROM alarms WHERE cleared < ?", (moment.timestamp(),))
+        with self._changing() as cursor:
+            cursor.execute("DELETE FROM alarms WHERE cleared < ?", (moment.timestamp(),))
 
-    def _lasted(self, database: sqlite3.Connection, new: list[Condition], now: float) -> list[Condition]:
+    def _lasted(self, cursor: sqlite3.Cursor, new: list[Condition], now: float) -> list[Condition]:
         """Those that have outlasted the delay. The others wait, and any that has gone starts afresh."""
         pending = {
-            (kind, name): since for kind, name, since in database.execute("SELECT * FROM alarms_pending")
+            (kind, name): since for kind, name, since in cursor.execute("SELECT * FROM alarms_pending")
         }
         if pending:
-            database.execute("DELETE FROM alarms_pending")
+            cursor.execute("DELETE FROM alarms_pending")
         lasted = []
         for condition in new:
             key = condition.kind, condition.element
@@ -118,47 +102,49 @@ class AlarmBook:
             if now - since >= self._site.alarms.delay:
                 lasted.append(condition)
             else:
-                database.execute("INSERT INTO alarms_pending VALUES (?, ?, ?)", (*key, since))
+                cursor.execute("INSERT INTO alarms_pending VALUES (?, ?, ?)", (*key, since))
         return lasted
 
-    def _raise(self, database: sqlite3.Connection, condition: Condition, now: float) -> Alarm:
-        added = database.execute(
+    def _raise(self, cursor: sqlite3.Cursor, condition: Condition, now: float) -> Alarm:
+        added = cursor.execute(
             "INSERT INTO alarms (kind, element, severity, message, due, raised) VALUES (?, ?, ?, ?, ?, ?)",
             (condition.kind, condition.element, condition.severity, condition.message, _due(condition), now),
         )
-        return self._announce(database, added.lastrowid or 0, "raised")
+        return self._announce(cursor, added.lastrowid or 0, "raised")
 
-    def _renew(self, database: sqlite3.Connection, row: sqlite3.Row, condition: Condition) -> None:
+    def _renew(self, cursor: sqlite3.Cursor, row: sqlite3.Row, condition: Condition) -> None:
         """An alarm that turns urgent asks for attention again, and then stays urgent so that it asks once."""
         id = row["id"]
-        database.execute("UPDATE alarms SET gone_since = NULL WHERE id = ? AND gone_since NOTNULL", (id,))
+        cursor.execute("UPDATE alarms SET gone_since = NULL WHERE id = ? AND gone_since NOTNULL", (id,))
         if not condition.message:
             return
         words = condition.message, _due(condition), id
-        database.execute("UPDATE alarms SET message = ?, due = ? WHERE id = ?", words)
+        cursor.execute("UPDATE alarms SET message = ?, due = ? WHERE id = ?", words)
         if condition.severity == "urgent" != row["severity"]:
-            database.execute("UPDATE alarms SET severity = 'urgent', acknowledged = NULL WHERE id = ?", (id,))
-            self._announce(database, id, "escalated")
+            cursor.execute("UPDATE alarms SET severity = 'urgent', acknowledged = NULL WHERE id = ?", (id,))
+            self._announce(cursor, id, "escalated")
 
-    def _fade(self, database: sqlite3.Connection, row: sqlite3.Row, now: float) -> None:
-        gone_since = now if row["gone_since"] is None else row["gone_since"]
-        database.execute("UPDATE alarms SET gone_since = ? WHERE id = ?", (gone_since, row["id"]))
+    def _fade(self, cursor: sqlite3.Cursor, row: sqlite3.Row, now: float) -> None:
+        # A clock that has been put back must not keep an alarm standing until it has caught up.
+        gone_since = now if row["gone_since"] is None else min(row["gone_since"], now)
+        cursor.execute("UPDATE alarms SET gone_since = ? WHERE id = ?", (gone_since, row["id"]))
         if now - gone_since >= self._site.alarms.clear_after:
-            database.execute("UPDATE alarms SET cleared = ? WHERE id = ?", (now, row["id"]))
-            self._announce(database, row["id"], "cleared")
+            cursor.execute("UPDATE alarms SET cleared = ? WHERE id = ?", (now, row["id"]))
+            self._announce(cursor, row["id"], "cleared")
 
-    def _announce(self, database: sqlite3.Connection, id: int, event: str) -> Alarm:
+    def _announce(self, cursor: sqlite3.Cursor, id: int, event: str) -> Alarm:
         """The call is queued in the transaction of the change, so a crash cannot lose one of the two."""
-        alarm = self._alarm(database.execute("SELECT * FROM alarms WHERE id = ?", (id,)).fetchone())
+        alarm = self._alarm(cursor.execute("SELECT * FROM alarms WHERE id = ?", (id,)).fetchone())
         if self.webhook:
             text = f"{self._site.name}, {event}: {alarm.message}"
             body = {"event": event, "site": self._site.name, "text": text, "alarm": alarm.as_json()}
-            database.execute("INSERT INTO alarm_calls (body) VALUES (?)", (json.dumps(body),))
+            cursor.execute("INSERT INTO alarm_calls (body) VALUES (?)", (json.dumps(body),))
         return alarm
 
     def _read(self, which: str, *values: int) -> list[Alarm]:
-        with closing(self._connect()) as database:
-            return [self._alarm(row) for row in database.execute(f"SELECT * FROM alarms {which}", values)]
+        with self._database.reading() as connection:
+            rows = _by_name(connection).execute(f"SELECT * FROM alarms {which}", values).fetchall()
+        return [self._alarm(row) for row in rows]
 
     def _alarm(self, row: sqlite3.Row) -> Alarm:
         zone, fields = ZoneInfo(self._site.timezone), dict(row)
@@ -167,18 +153,19 @@ class AlarmBook:
         fields.update(times)
         return Alarm(**fields)
 
-    def _connect(self) -> sqlite3.Connection:
-        database = sqlite3.connect(self._path, timeout=30, isolation_level=None)
-        database.row_factory = sqlite3.Row
-        return database
-
     @contextmanager
-    def _changing(self) -> Iterator[sqlite3.Connection]:
-        with closing(self._connect()) as database, database:
-            database.execute("BEGIN IMMEDIATE")
-            yield database
+    def _changing(self) -> Iterator[sqlite3.Cursor]:
+        with self._database.writing() as connection, closing(_by_name(connection)) as cursor:
+            yield cursor
         if self.webhook:
             self.webhook.wake()
+
+
+def _by_name(connection: sqlite3.Connection) -> sqlite3.Cursor:
+    """A cursor whose rows have their columns' names."""
+    cursor = connection.cursor()
+    cursor.row_factory = sqlite3.Row  # type: ignore[assignment, unused-ignore]
+    return cursor
 
 
 def _due(condition: Condition) -> float | None:

@@ -97,7 +97,7 @@ class Intake:
         oldest = now - 1000 * self._site.live.keep
         odd = {
             "from before 1970, which are left out": times < 0,
-            "older than live.keep, which are deleted at the next tidying": (times >= 0) & (times < oldest),
+            "older than live.keep, which will be deleted": (times >= 0) & (times < oldest),
             "from the future, which count only once their time has come": times > now + _HOUR_MS,
         }
         return [

@@ -10,6 +10,8 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from typing import TypeVar
 
+from apscheduler.job import Job
+from apscheduler.jobstores.memory import MemoryJobStore
 from apscheduler.schedulers.background import BackgroundScheduler
 
 from nivogram.model.errors import NivogramError
@@ -27,6 +29,21 @@ class Waiting(NivogramError):
     """A step lacks what it needs. That is no fault of its own."""
 
 
+class _Timetable(MemoryJobStore):  # type: ignore[misc]
+    """When the system's clock leaps, each job starts afresh from the new time.
+
+    APScheduler follows the wall clock. Put back an hour, it would do nothing for an hour. Put forward from
+    1970, as on a computer without a clock battery, it would first list every run that it has missed.
+    """
+
+    def get_due_jobs(self, now: datetime) -> list[Job]:
+        for job in self.get_all_jobs():
+            if abs(job.next_run_time - now) > job.trigger.interval:
+                job.next_run_time = now
+                self.update_job(job)
+        return list(super().get_due_jobs(now))
+
+
 class Jobs:
     def __init__(self, now: Callable[[], datetime]) -> None:
         self._now, self._lock = now, threading.Lock()
@@ -37,7 +54,9 @@ class Jobs:
     def start(self, timetable: Iterable[tuple[Callable[[], object], float]]) -> None:
         """Run each job now and then every so many seconds. None overlaps itself; missed runs become one."""
         rules = {"max_instances": 1, "coalesce": True, "misfire_grace_time": None}
-        self._scheduler = BackgroundScheduler(timezone=UTC, job_defaults=rules, logger=_quiet)
+        self._scheduler = BackgroundScheduler(
+            timezone=UTC, jobstores={"default": _Timetable()}, job_defaults=rules, logger=_quiet
+        )
         for job, seconds in timetable:
             self._scheduler.add_job(job, "interval", seconds=seconds, next_run_time=datetime.now(UTC))
         self._scheduler.start()
@@ -48,7 +67,7 @@ class Jobs:
 
     def join(self) -> None:
         scheduler, self._scheduler = self._scheduler, None
-        if scheduler:
+        if scheduler and scheduler.running:
             scheduler.shutdown()
 
     def attempt(self, name: str, work: Callable[[], T]) -> T | None:

@@ -77,3 +77,17 @@ CREATE TRIGGER reading_removed AFTER DELETE ON readings
 WHEN EXISTS (SELECT 1 FROM digests WHERE series = OLD.series AND slot = {_SLOT}) BEGIN{_DIGEST_ANEW}
 END;
 """
+
+#: Their times are seconds since 1970 UTC.
+ALARM_TABLES = """
+CREATE TABLE IF NOT EXISTS alarms (
+    id INTEGER PRIMARY KEY AUTOINCREMENT,
+    kind TEXT NOT NULL, element TEXT NOT NULL, severity TEXT NOT NULL, message TEXT NOT NULL,
+    raised REAL NOT NULL, due REAL, acknowledged REAL, cleared REAL, gone_since REAL
+);
+CREATE UNIQUE INDEX IF NOT EXISTS alarms_active ON alarms (kind, element) WHERE cleared IS NULL;
+CREATE TABLE IF NOT EXISTS alarms_pending (
+    kind TEXT NOT NULL, element TEXT NOT NULL, since REAL NOT NULL, PRIMARY KEY (kind, element)
+);
+CREATE TABLE IF NOT EXISTS alarm_calls (id INTEGER PRIMARY KEY AUTOINCREMENT, body TEXT NOT NULL);
+"""

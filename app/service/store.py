@@ -14,7 +14,7 @@ import pandas as pd
 from nivogram.influx.schema import BASE, Origin
 from nivogram.model.series import unit_of
 from nivogram.service.database import Database
-from nivogram.service.points import Points, Span
+from nivogram.service.points import FOR_EVER, Points, Span
 from nivogram.service.schema import DAY_MS, DIGEST_MS, WEEK_MS
 
 #: The most rows in one transaction, so that a large upload does not hold up the sources.
@@ -125,6 +125,11 @@ class Store:
 
     def after(self, series: Stored, time: int, count: int) -> Points:
         return self._nearest("time > ? ORDER BY time", series, time, count)
+
+    def newest(self) -> int:
+        """The time of the latest measured reading, or zero."""
+        lasts = (self.before(tag, FOR_EVER, 1) for tag in self.raw_tags())
+        return max((int(last.times[0]) for last in lasts if last), default=0)
 
     def count(self, series: Stored, span: Span) -> int:
         """The readings in a span, with those up to ten minutes beyond its ends."""

@@ -60,7 +60,7 @@ class Twin:
         self._owns_workers = workers is None
         #: Processes for studies: `workers.submit(function, ...)` gives a future, `workers.run(...)` waits.
         self.workers = workers or Workers(self.site.live.workers)
-        self.alarms = AlarmBook(self.site, self._database.path)
+        self.alarms = AlarmBook(self.site, self._database)
         self._loop = Loop(self.site, self._store, self._measured, self.workers, self._jobs, self.alarms)
 
     def __enter__(self) -> Self:
@@ -191,6 +191,8 @@ class Twin:
     def health(self) -> Health:
         jobs, outbox = self._jobs.health(), self._outbox.health() if self._outbox else None
         problems = [f"{name}: {job.error}" for name, job in jobs.items() if job.error]
+        if (trouble := self._database.trouble) and trouble not in (job.error for job in jobs.values()):
+            problems.append(trouble)
         problems += self._measured.problems()
         if outbox and outbox.refused:
             problems.append(f"influx: {outbox.refused:,} lines are set aside. {outbox.refusal}")
@@ -201,7 +203,9 @@ class Twin:
         return Health(tuple(problems), jobs, sources, outbox, self._intake.accepted, self._database.size)
 
     def _expire(self) -> None:
-        oldest = datetime.fromtimestamp(max(self.now().timestamp() - self.site.live.keep, 0), UTC)
+        """A clock that leaps years ahead must not empty the database, so the readings have a say."""
+        present = min(self.now().timestamp(), self._store.newest() / 1000)
+        oldest = datetime.fromtimestamp(max(present - self.site.live.keep, 0), UTC)
         self._store.expire(milliseconds(oldest), keep_unsent=bool(self._outbox))
         self.alarms.forget_before(oldest)
 

@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import logging
 import os
-import sqlite3
 import threading
 from base64 import b64encode
-from collections.abc import Callable
-from contextlib import closing
+from contextlib import suppress
 from http.client import HTTPException
 from urllib.error import HTTPError
 from urllib.parse import unquote, urlsplit
@@ -18,6 +16,7 @@ from nivogram.model.alarms import web_address
 from nivogram.model.errors import InputError
 from nivogram.model.fields import Fault
 from nivogram.model.site import Site
+from nivogram.service.database import Database, StorageError
 
 VARIABLE = "NIVOGRAM_WEBHOOK_URL"
 #: Seconds: to wait for an answer, and between attempts.
@@ -49,7 +48,7 @@ class _NoRedirects(HTTPRedirectHandler):
 class Webhook:
     """Empties the table `alarm_calls`. Nothing that it logs or shows holds the address."""
 
-    def __init__(self, address: str, connect: Callable[[], sqlite3.Connection]) -> None:
+    def __init__(self, address: str, database: Database) -> None:
         parts = urlsplit(address)
         login, _, host = parts.netloc.rpartition("@")
         self._address = parts._replace(netloc=host).geturl()
@@ -58,7 +57,9 @@ class Webhook:
             self._headers["Authorization"] = f"Basic {b64encode(unquote(login).encode()).decode()}"
         #: Why the last call failed, or None if it went through.
         self.trouble: str | None = None
-        self._connect, self._opener = connect, build_opener(_NoRedirects)
+        self._database, self._opener = database, build_opener(_NoRedirects)
+        #: The last call that is done with. On a full disk it stays in the table, but is not sent again.
+        self._done = 0
         self._woken, self._closed = threading.Event(), threading.Event()
         self._thread = threading.Thread(target=self._work, name="webhook", daemon=True)
         self._thread.start()
@@ -77,7 +78,7 @@ class Webhook:
         while not self._closed.is_set():
             try:
                 self._send_waiting()
-            except (OSError, HTTPException, ValueError, sqlite3.Error) as error:
+            except (OSError, HTTPException, ValueError, StorageError) as error:
                 self._failed(error, f"It is tried again in {pause:g} s.")
                 self._closed.wait(pause)
                 pause = min(2 * pause, LONGEST_PAUSE)
@@ -87,16 +88,22 @@ class Webhook:
                 self._woken.clear()
 
     def _send_waiting(self) -> None:
-        with closing(self._connect()) as database:
-            calls = database.execute("SELECT id, body FROM alarm_calls ORDER BY id").fetchall()
-            if len(calls) > MOST_WAITING:
-                log.warning("The webhook's %d oldest calls are dropped.", len(calls) - MOST_WAITING)
-                database.execute("DELETE FROM alarm_calls WHERE id < ?", (calls[-MOST_WAITING][0],))
-            for number, body in calls[-MOST_WAITING:]:
-                if self._closed.is_set():
-                    return
-                self._post(body)
-                database.execute("DELETE FROM alarm_calls WHERE id = ?", (number,))
+        with self._database.reading() as connection:
+            query = "SELECT id, body FROM alarm_calls WHERE id > ? ORDER BY id"
+            calls = connection.execute(query, (self._done,)).fetchall()
+        if dropped := calls[:-MOST_WAITING]:
+            log.warning("The webhook's %d oldest calls are dropped.", len(dropped))
+            self._tick_off(dropped[-1][0])
+        for number, body in calls[-MOST_WAITING:]:
+            if self._closed.is_set():
+                return
+            self._post(body)
+            self._tick_off(number)
+
+    def _tick_off(self, last: int) -> None:
+        self._done = last
+        with suppress(StorageError), self._database.writing() as connection:
+            connection.execute("DELETE FROM alarm_calls WHERE id <= ?", (last,))
 
     def _post(self, body: str) -> None:
         try:

@@ -8,8 +8,8 @@ from typing import Annotated, Any, Literal
 from fastapi import APIRouter, Depends, HTTPException, Query
 from fastapi.security import HTTPBearer
 from pydantic import AwareDatetime
+from starlette.convertors import PathConvertor, register_url_convertor
 
-from nivogram.ingest.log import read_site_log
 from nivogram.model.errors import InputError, NivogramError, suggest
 from nivogram.model.series import unit_of
 from nivogram.service.alarm_book import Alarm
@@ -19,6 +19,14 @@ from nivogram.web import uploads, what_if
 from nivogram.web.answers import Plan, Plans, Refusal, Series, Status, Study, numbers, times
 from nivogram.web.desk import Meanings, Options, TheDesk, Upload
 
+
+class _AnyText(PathConvertor):
+    """A name may hold slashes, and line breaks too, at which Starlette's `path` stops."""
+
+    regex = "(?s:.*)"
+
+
+register_url_convertor("text", _AnyText())
 router = APIRouter(
     prefix="/api/v1",
     responses={"4XX": {"model": Refusal, "description": "Refused"}},
@@ -52,7 +60,7 @@ def list_series(desk: TheDesk) -> dict[Origin, list[str]]:
     return {origin: desk.twin.names(origin) for origin in _ORIGINS}
 
 
-@router.get("/series/{name:path}", tags=["Monitoring"])
+@router.get("/series/{name:text}", tags=["Monitoring"])
 def read_series(
     desk: TheDesk,
     name: str,
@@ -75,9 +83,9 @@ def read_series(
 
 
 @router.post("/measurements", tags=["Monitoring"])
-def add_measurements(desk: TheDesk, content: Upload, options: Options) -> Receipt:
+def add_measurements(desk: TheDesk, file: Upload, options: Options) -> Receipt:
     """Store the readings of a log. They are on disk when this answers, and may safely be sent again."""
-    return desk.twin.accept_log(desk.study(read_site_log, desk.twin.site, content, options))
+    return desk.store_log(file, options)
 
 
 @router.get("/alarms", tags=["Alarms"])
@@ -120,9 +128,9 @@ def optimize(desk: TheDesk, conditions: what_if.Conditions) -> Plans:
 
 
 @router.post("/backcalc", tags=["Studies"])
-def backcalc(desk: TheDesk, content: Upload, options: Options, meanings: Meanings) -> Study:
+def backcalc(desk: TheDesk, file: Upload, options: Options, meanings: Meanings) -> Study:
     """Find the flows that nobody metered from a log of this site. The log is not stored."""
-    return Study.of(desk.study(uploads.back_calculated, desk.twin.site, content, options, meanings))
+    return Study.of(desk.study_log(uploads.back_calculated, file, options, meanings))
 
 
 @router.get("/calculators", tags=["Calculators"])

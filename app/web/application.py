@@ -13,12 +13,13 @@ from starlette.exceptions import HTTPException
 from starlette.types import ASGIApp
 
 from nivogram.model.errors import InputError, NivogramError
+from nivogram.service.database import StorageError
 from nivogram.service.twin import Twin
 from nivogram.web import api, page
 from nivogram.web.access import Access
 from nivogram.web.desk import Desk, TheDesk
 from nivogram.web.guard import Guard, refusal
-from nivogram.web.troubles import TwinMetrics
+from nivogram.web.metrics import TwinMetrics
 
 _STATIC = {
     "/static/report": "nivogram.dashboards",
@@ -29,6 +30,8 @@ _ABOUT = (
     "Times are ISO 8601 with an offset. Series are named `element.quantity`, and each quantity has one unit. "
     "If the service has a token, send it as `Authorization: Bearer TOKEN`."
 )
+
+_LATER = {"retry-after": "60"}
 
 _probes = APIRouter(tags=["Operation"])
 
@@ -71,6 +74,11 @@ def metrics(desk: TheDesk) -> Response:
 
 def _refused(request: Request, error: Exception) -> Response:
     match error:
+        case StorageError():
+            return refusal(503, str(error), _LATER)
+        case HTTPException(__cause__=OSError() as cause):  # a large upload waits in a temporary file
+            why = f"The upload could not be taken in: {cause.strerror}. Make room in the temporary folder."
+            return refusal(503, why, _LATER)
         case HTTPException():
             return refusal(error.status_code, error.detail, dict(error.headers or {}))
         case RequestValidationError():

@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from threading import BoundedSemaphore
-from typing import Annotated, ParamSpec, TypeVar
+from typing import Annotated, Concatenate, ParamSpec, TypeVar
 
 from fastapi import Depends, File, Form, HTTPException, Request, UploadFile
 from pydantic import TypeAdapter, ValidationError
 
 from nivogram.dashboards.wording import count
-from nivogram.ingest.log import Content, LogOptions
+from nivogram.ingest.log import Content, LogOptions, read_site_log
 from nivogram.ingest.options import DateOrder, Decimal
 from nivogram.model.errors import InputError
+from nivogram.model.site import Site
+from nivogram.service.answers import Receipt
 from nivogram.service.twin import Twin
 from nivogram.web.uploads import Meaning, plain_name
 
@@ -28,13 +31,35 @@ class Desk:
         self._places = BoundedSemaphore(twin.site.live.workers)
 
     def study(self, function: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
-        """Run a function in a worker process. Few are let in, so the loop never waits behind many."""
+        """Run a function in a worker process."""
+        with self._place():
+            return self.twin.workers.run(function, *args, **kwargs)
+
+    def study_log(
+        self,
+        function: Callable[Concatenate[Site, Content, P], T],
+        upload: UploadFile,
+        *args: P.args,
+        **kwargs: P.kwargs,
+    ) -> T:
+        """The same for the site and an upload, which stays on disk until its turn has come."""
+        with self._place():
+            return self.twin.workers.run(function, self.twin.site, _content(upload), *args, **kwargs)
+
+    def store_log(self, upload: UploadFile, options: LogOptions) -> Receipt:
+        with self._place():
+            log = self.twin.workers.run(read_site_log, self.twin.site, _content(upload), options)
+            return self.twin.accept_log(log)
+
+    @contextmanager
+    def _place(self) -> Iterator[None]:
+        """Few are let in, so the loop never waits behind many, and few logs are in memory at a time."""
         if not self._places.acquire(timeout=_WAIT_SECONDS):
             most = count(self.twin.site.live.workers, "run")
             why = f"The service is busy, at its limit of {most} at a time. Try again shortly."
             raise HTTPException(429, why, {"retry-after": "5"})
         try:
-            return self.twin.workers.run(function, *args, **kwargs)
+            yield
         finally:
             self._places.release()
 
@@ -44,8 +69,8 @@ async def _desk(request: Request) -> Desk:
     return desk
 
 
-def _content(file: Annotated[UploadFile, File(description="A log, in any format that is read.")]) -> Content:
-    return Content(plain_name(file.filename), file.file.read())
+def _content(upload: UploadFile) -> Content:
+    return Content(plain_name(upload.filename), upload.file.read())
 
 
 _Word = Annotated[str | None, Form(max_length=200)]
@@ -82,6 +107,6 @@ def _meanings(
 
 
 TheDesk = Annotated[Desk, Depends(_desk)]
-Upload = Annotated[Content, Depends(_content)]
+Upload = Annotated[UploadFile, File(description="A log, in any format that is read.")]
 Options = Annotated[LogOptions, Depends(_options)]
 Meanings = Annotated[list[Meaning] | None, Depends(_meanings)]

@@ -10,8 +10,8 @@ from importlib.resources import files
 import jinja2
 from markupsafe import Markup
 
-from nivogram.dashboards import plots, wording
-from nivogram.dashboards.blocks import Block, Diagram, Page, Table, Text, Working
+from nivogram.dashboards import report, wording
+from nivogram.dashboards.blocks import Block, Page
 from nivogram.dashboards.drawing import drawing
 from nivogram.model.calendar import say_duration
 
@@ -27,21 +27,10 @@ def macro(template: str, name: str, *arguments: object) -> Markup:
     return Markup(getattr(_templates().get_template(template).module, name)(*arguments))
 
 
-def block(shown: Block, **live: object) -> Markup:
+def block(given: Block, **live: object) -> Markup:
     """A block's HTML, or nothing if it is empty. `live` joins a chart's JSON, for `static/fragments.js`."""
-    kind = type(shown).__name__.lower()
-    match shown:
-        case Text() | Working():
-            content: object = shown.text
-        case Diagram():
-            content = shown.nodes
-        case Table():
-            table = wording.printed(shown, _MOST_ROWS)
-            content = table.rows and table
-        case _:
-            spec = plots.plot(shown, _MOST_POINTS)
-            kind, content = "chart", spec and spec | live
-    return macro("blocks.html", kind, shown, content) if content else Markup()
+    shown = report.shown(given, _MOST_ROWS, _MOST_POINTS, **live)
+    return macro("blocks.html", shown.macro, given, shown.content) if shown else Markup()
 
 
 def page(shown: Page, warnings: Sequence[str] = ()) -> str:

@@ -17,7 +17,7 @@ COOKIE = "nivogram"
 MOST_UPLOAD_BYTES = 32 * 2**20
 MOST_REQUEST_BYTES = 2**20
 
-_UPLOADS = ("/measurements", "/inspect", "/backcalc")
+_UPLOADS = ("/api/v1/measurements", "/api/v1/backcalc", "/ui/inspect", "/ui/backcalc")
 #: What needs no token. None of it says anything of the site.
 _OPEN = ("/healthz", "/login")
 _HEADERS = {
@@ -54,7 +54,7 @@ class Guard:
                     headers.setdefault(name, value)
             await send(message)
 
-        most = MOST_UPLOAD_BYTES if scope["path"].endswith(_UPLOADS) else MOST_REQUEST_BYTES
+        most = MOST_UPLOAD_BYTES if scope["path"] in _UPLOADS else MOST_REQUEST_BYTES
         answer = self._refusal(Request(scope), most) or self.app
         await answer(scope, _limited(receive, most), send_with_headers)
 

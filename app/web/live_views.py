@@ -114,9 +114,8 @@ def _outlook(twin: Twin, now: datetime) -> tuple[str, Finding]:
         reasons = (job.error or job.waiting for job in twin.health().jobs.values())
         return "No forecast", Finding(next(filter(None, reasons), "The first one is being made."))
     start, end = (datetime.fromisoformat(outlook.summary[key]) for key in ("start", "end"))
-    said = run.answer(
-        replace(outlook, summary=outlook.summary | {"warnings": []})
-    )  # they are listed below it
+    # Its warnings are listed below it.
+    said = run.answer(replace(outlook, summary=outlook.summary | {"warnings": []}))
     if (age := now.timestamp() - start.timestamp()) > 3 * twin.site.live.every + 1800:
         return "Old forecast", Finding(f"Made from readings {say_duration(age)} old. {said.text}", "caution")
     return f"Next {say_duration((end - start).total_seconds())}", said

@@ -90,15 +90,15 @@ def optimize(desk: TheDesk, question: what_if.WhatIf) -> dict[str, Any]:
 
 
 @router.post("/ui/inspect")
-def inspect(desk: TheDesk, content: Upload, options: Options) -> str:
+def inspect(desk: TheDesk, file: Upload, options: Options) -> str:
     site = desk.twin.site
-    found = desk.study(uploads.inspected, site, content, options)
+    found = desk.study_log(uploads.inspected, file, options)
     return fragments.render("columns.html", found=found, site=site, choices=uploads.loggable(site))
 
 
 @router.post("/ui/backcalc", response_class=JSONResponse)
-def backcalc(desk: TheDesk, content: Upload, options: Options, meanings: Meanings) -> dict[str, str]:
-    result = desk.study(uploads.back_calculated, desk.twin.site, content, options, meanings)
+def backcalc(desk: TheDesk, file: Upload, options: Options, meanings: Meanings) -> dict[str, str]:
+    result = desk.study_log(uploads.back_calculated, file, options, meanings)
     laid_out = page_of(result)
     return {"html": fragments.page(laid_out, result.warnings), "report": report.html(laid_out, result)}
 

@@ -56,6 +56,8 @@ def until_stopped() -> Iterator[None]:
     """Log to the terminal, and make Ctrl+C and SIGTERM alike end the block in good order."""
     logging.basicConfig(stream=sys.stderr, format="%(asctime)s %(levelname)s %(message)s")
     logging.getLogger("nivogram").setLevel(logging.INFO)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for name in ("SIGTERM", "SIGBREAK"):  # the second is Ctrl+Break, and what stops a service on Windows
+        if number := getattr(signal, name, None):
+            signal.signal(number, signal.default_int_handler)
     with suppress(KeyboardInterrupt):
         yield

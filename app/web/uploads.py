@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path
-from tempfile import TemporaryDirectory
+from dataclasses import dataclass
 from typing import Any
 
 from pydantic import Field
@@ -48,7 +45,7 @@ class Inspection:
 
 
 def plain_name(given: str | None) -> str:
-    """A browser's name for a file, without its folder or anything else that a file system would heed."""
+    """A browser's name for a file, without its folder, and fit to stand in a sentence."""
     last = re.split(r"[/\\]", given or "")[-1]
     return re.sub(r"[^\w.()+ -]", "_", last).strip(". ")[-60:] or "log"
 
@@ -78,17 +75,10 @@ def back_calculated(
     """`backcalc` of an upload. Without `meanings`, its columns are found by the site's tags."""
     from nivogram.studies.backcalc import backcalc
 
+    log = read_site_log(site, content, options)
     if meanings is not None:
-        site = site.model_copy(update={"tags": _tags(site, read_site_log(site, content, options), meanings)})
-    with TemporaryDirectory(prefix="nivogram-") as folder:
-        path, prefix = Path(folder) / f"upload {content.name}", f"{folder}{os.sep}upload "
-        path.write_bytes(content.data)
-        try:
-            result = backcalc(site, path, options=options.over(site.log))
-        except InputError as error:
-            raise InputError(str(error).replace(prefix, "")) from None
-    warnings = [warning.replace(prefix, "") for warning in result.warnings]
-    return replace(result, summary=result.summary | {"warnings": warnings})
+        site = site.model_copy(update={"tags": _tags(site, log, meanings)})
+    return backcalc(site, log)
 
 
 def _proposed(site: Site, log: Log, columns: Mapping[str, Mapping[str, Any]]) -> dict[str, str]:

@@ -1,9 +1,15 @@
 """Made-up plants as noisy as `known_truth`, and the alarms that a book raises on their readings."""
 
+from contextlib import closing, contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
 import numpy as np
 import pandas as pd
 from made_up import Zone
 
+from nivogram.service.alarm_book import AlarmBook
+from nivogram.service.database import Database
 from nivogram.studies.alarms import conditions
 
 HISTORY = pd.Timedelta("28D")
@@ -48,6 +54,12 @@ def found(site, measured, now, kind=None):
     recent = {name: series[now - HISTORY : now] for name, series in measured.items()}
     every = conditions(site, now, measured=recent, backcalc=None, outlook=None)
     return [condition for condition in every if kind in (None, condition.kind)]
+
+
+@contextmanager
+def empty_book(site):
+    with TemporaryDirectory() as folder, closing(Database(Path(folder, "alarms.sqlite"))) as database:
+        yield AlarmBook(site, database)
 
 
 def raised(book, site, measured, start, end, kind=None, every="5min"):

@@ -18,6 +18,7 @@ import nivogram
 from nivogram.model.errors import InputError
 from nivogram.service import webhook
 from nivogram.service.alarm_book import AlarmBook
+from nivogram.service.database import Database
 from nivogram.studies.alarms.condition import Condition, undecided
 
 LOW = Condition("empty", "T", "T runs dry at 17:40.")
@@ -35,18 +36,19 @@ def book_with(tmp_path, monkeypatch):
     monkeypatch.delenv(webhook.VARIABLE, raising=False)
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.setattr(webhook, "FIRST_PAUSE", 0.02)
-    books = []
+    books, database = [], Database(tmp_path / "twin.db")
 
     def opened(**alarms):
         site = nivogram.load(
             CASES / "known_truth/site.yaml", {"timezone": "Europe/Belgrade", "alarms": alarms}
         )
-        books.append(AlarmBook(site, tmp_path / "twin.db"))
+        books.append(AlarmBook(site, database))
         return books[-1]
 
     yield opened
     for book in books:
         book.close()
+    database.close()
 
 
 class Receiver(ThreadingHTTPServer):

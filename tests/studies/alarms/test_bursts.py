@@ -6,10 +6,9 @@ from datetime import timedelta
 import pandas as pd
 import pytest
 from samples import CASES
-from watched import found, noisy_zone, raised, readings
+from watched import empty_book, found, noisy_zone, raised, readings
 
 import nivogram
-from nivogram.service.alarm_book import AlarmBook
 
 DAY, TWO_HOURS = 86400, timedelta(hours=2)
 
@@ -29,13 +28,13 @@ def case():
     }
 
 
-def test_the_leak_of_known_truth_is_one_alarm_that_comes_in_time_and_stands(case, tmp_path):
+def test_the_leak_of_known_truth_is_one_alarm_that_comes_in_time_and_stands(case):
     site, opens = case[0], pd.Timestamp("2026-05-24", tz="UTC")
-    book = AlarmBook(site, tmp_path / "alarms.db")
-    (alarm,) = raised(book, *case, opens - TWO_HOURS, opens + TWO_HOURS)
-    assert opens < alarm.raised
-    assert not list(raised(book, *case, opens + TWO_HOURS, opens + timedelta(days=2), every="30min"))
-    assert [each.id for each in book.active()] == [alarm.id]
+    with empty_book(site) as book:
+        (alarm,) = raised(book, *case, opens - TWO_HOURS, opens + TWO_HOURS)
+        assert opens < alarm.raised
+        assert not list(raised(book, *case, opens + TWO_HOURS, opens + timedelta(days=2), every="30min"))
+        assert [each.id for each in book.active()] == [alarm.id]
     message = bursts(*case, opens + TWO_HOURS)[0].message
     assert float(re.search(r"([\d.]+) l/s", message)[1]) == pytest.approx(2.5, rel=0.2)
 

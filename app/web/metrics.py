@@ -1,4 +1,4 @@
-"""The service's own health, for people and for Prometheus."""
+"""The service's own figures, for Prometheus."""
 
 from __future__ import annotations
 
