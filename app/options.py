@@ -7,9 +7,20 @@ import typer
 
 DEFAULT_OUT = Path("nivogram-out")
 
+
+def _writable(folder: Path) -> Path:
+    """Checked first, so that an hour's work is not done for a folder that cannot take it."""
+    from nivogram.folder import check_writable
+
+    check_writable(folder)
+    return folder
+
+
 SiteFile = Annotated[Path, typer.Argument(metavar="SITE", help="A site file, or an .inp file.")]
 LogFiles = Annotated[list[Path], typer.Argument(metavar="LOG...", help="Log files, or a folder of them.")]
-Out = Annotated[Path, typer.Option("--out", metavar="DIR", help="The folder for the result.")]
+Out = Annotated[
+    Path, typer.Option("--out", metavar="DIR", callback=_writable, help="The folder for the result.")
+]
 Json = Annotated[bool, typer.Option("--json", help="Print the summary as JSON instead of a table.")]
 Settings = Annotated[
     list[str] | None,

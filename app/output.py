@@ -17,21 +17,25 @@ import pandas as pd
 from nivogram.dashboards import report
 from nivogram.dashboards.blocks import Page
 from nivogram.dashboards.pages import page_of
-from nivogram.folder import replace_files
+from nivogram.folder import Move, replace_files
 from nivogram.model.result import Result
 from nivogram.sheets import write_csv
+
+REPORT = "report.html"
 
 
 def save(result: Result, folder: str | os.PathLike[str]) -> Path:
     """Write `summary.json`, `series.csv`, `report.html` and a result's other files. Return the report's path.
 
-    An earlier result in the folder is replaced whole, or is left whole if writing fails.
+    An earlier result in the folder is replaced whole, or is left whole if writing fails. Any other file that
+    is in the way moves to `earlier/`.
     """
-    return save_with(page_of(result), result, Path(folder))
+    save_with(page_of(result), result, Path(folder))
+    return Path(folder, REPORT)
 
 
-def save_with(page: Page, result: Result, folder: Path, inputs: Sequence[Path] = ()) -> Path:
-    """`save`, for a page already laid out. The site's files and other `inputs` stay where they are."""
+def save_with(page: Page, result: Result, folder: Path, inputs: Sequence[Path] = ()) -> list[Move]:
+    """`save`, for a page already laid out. Returns the user's files that had to move; `inputs` are theirs."""
     if result.site:
         document = result.site.origin.document
         files = {document.file, *(place.file for place in document.places.values())}
@@ -43,11 +47,10 @@ def save_with(page: Page, result: Result, folder: Path, inputs: Sequence[Path] =
         **result.files,
         **({} if result.events is None else {"events.csv": result.events}),
         "series.csv": series,
-        "report.html": report.html(page, result),
+        REPORT: report.html(page, result),
         "summary.json": summary_json(result) + "\n",
     }
-    replace_files(folder, {name: partial(_write, content) for name, content in contents.items()}, inputs)
-    return folder / "report.html"
+    return replace_files(folder, {name: partial(_write, each) for name, each in contents.items()}, inputs)
 
 
 def summary_json(result: Result, *, ascii_only: bool = False) -> str:

@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-import re
 import sys
 import time
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterator, Sequence
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
+from unicodedata import east_asian_width
 
 import typer
 
 from nivogram.model import progress
+from nivogram.model.cells import printable
 
 if TYPE_CHECKING:
     from nivogram.dashboards.blocks import Page, Table
@@ -24,7 +25,6 @@ PATIENCE = 1.0
 _LOG_EVERY = 10.0
 _MOST_ROWS = 12
 _MOST_WARNINGS = 10
-_CONTROL_CHARACTERS = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 
 
 def finish(result: Result, out: Path, as_json: bool) -> None:
@@ -35,12 +35,13 @@ def finish(result: Result, out: Path, as_json: bool) -> None:
     page = page_of(result)
     # As in `run SITE --schedule out/schedule.csv --out out`.
     named = [Path(word.partition("=")[2] if word.startswith("--") else word) for word in sys.argv[1:]]
-    report = output.save_with(page, result, Path(out), named)
+    for was, now in output.save_with(page, result, Path(out), named):
+        _remark(f"Your {was} was in the result's way, and is now {now}.")
     if as_json:
         print(output.summary_json(result, ascii_only=True))
     else:
-        print("\n\n".join("\n".join(map(_plain, lines)) for lines in _paragraphs(page, result) if lines))
-        print(f"\nReport: {report}")
+        print("\n\n".join("\n".join(map(printable, lines)) for lines in _paragraphs(page, result) if lines))
+        print(f"\nReport: {Path(out, output.REPORT)}")
     if not result.complete:
         raise typer.Exit(1)
 
@@ -57,7 +58,7 @@ def progress_bar() -> Iterator[None]:
             nonlocal due, draw
             if (now := time.monotonic()) >= due:
                 draw = draw or (_bar(cleanup) if is_terminal else _log_line)
-                draw(_plain(task), share)
+                draw(printable(task), share)
                 due = now + (0.1 if is_terminal else _LOG_EVERY)
 
         with progress.sent_to(listen):
@@ -77,7 +78,12 @@ def _bar(cleanup: ExitStack) -> progress.Listener:
 
 
 def _log_line(task: str, share: float) -> None:
-    print(f"{task}: {100 * share:.0f} %", file=sys.stderr, flush=True)
+    _remark(f"{task}: {100 * share:.0f} %")
+
+
+def _remark(line: str) -> None:
+    with suppress(OSError):  # the work goes on when nobody reads any more
+        print(line, file=sys.stderr, flush=True)
 
 
 def _paragraphs(page: Page, result: Result) -> Iterator[list[str]]:
@@ -104,15 +110,16 @@ def _table(table: Table) -> list[str]:
         return []
     head = [[column.label for column in shown.columns], [column.unit for column in shown.columns]]
     rows = [*filter(any, head), *([text for text, _ in row] for row in shown.rows)]
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    formats = [f"{'>' if right else '<'}{width}" for right, width in zip(shown.numeric, widths, strict=True)]
-    return ["  " + "  ".join(map(format, row, formats)).rstrip() for row in rows] + _more(shown.left_out)
+    columns = map(_aligned, zip(*rows, strict=True), shown.numeric)
+    return ["  " + "  ".join(row).rstrip() for row in zip(*columns, strict=True)] + _more(shown.left_out)
+
+
+def _aligned(cells: Sequence[str], to_the_right: bool) -> list[str]:
+    """The cells padded to one width. A Chinese or Japanese sign takes two places."""
+    widths = [len(cell) + sum(east_asian_width(sign) in "WF" for sign in cell) for cell in cells]
+    pads = [" " * (max(widths) - width) for width in widths]
+    return [pad + cell if to_the_right else cell + pad for cell, pad in zip(cells, pads, strict=True)]
 
 
 def _more(left_out: int) -> list[str]:
     return [f"  and {left_out:,} more in the result's folder"] if left_out > 0 else []
-
-
-def _plain(text: str) -> str:
-    """Text that cannot move the cursor or recolour the terminal, whatever a name holds."""
-    return _CONTROL_CHARACTERS.sub(" ", text)

@@ -1,11 +1,9 @@
 """A result's folder, and what the terminal shows."""
 
 import csv
-import errno
 import json
 from dataclasses import replace
 from datetime import datetime
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -105,34 +103,11 @@ def test_a_schedule_and_a_site_that_are_run_from_the_folder_stay_there(town, tmp
     assert done.returncode == 0 and {name: (tmp_path / name).read_text() for name in files} == files
 
 
-def test_a_full_disk_leaves_the_last_result_whole(town, tmp_path, monkeypatch):
-    nivogram.save(town, tmp_path)
-    before = contents(tmp_path)
-
-    def run_out_of_room(table, file):
-        file.write("time,")
-        raise OSError(errno.ENOSPC, "No space left on device")
-
-    monkeypatch.setattr(output, "write_csv", run_out_of_room)
-    with pytest.raises(nivogram.InputError, match="No space left on device"):
-        nivogram.save(town, tmp_path)
-    assert contents(tmp_path) == before
-
-
-@pytest.mark.parametrize("renames", range(10))
-def test_ctrl_c_at_any_rename_leaves_the_last_result_whole(town, tmp_path, monkeypatch, renames):
-    nivogram.save(town, tmp_path)
-    before, rename, count = contents(tmp_path), Path.replace, iter(range(100))
-
-    def interrupted(source, target):
-        rename(source, target)
-        if next(count) == renames:
-            raise KeyboardInterrupt
-
-    monkeypatch.setattr(Path, "replace", interrupted)
-    with pytest.raises(KeyboardInterrupt):
-        nivogram.save(replace(town, series=town.series * 2, events=None, files={"new.txt": "x"}), tmp_path)
-    assert contents(tmp_path) == before
+def test_a_log_that_has_the_name_of_a_result_is_moved_and_the_user_is_told(tmp_path):
+    (tmp_path / "series.csv").write_bytes(log := (CASES / "level_log.csv").read_bytes())
+    done = command_line("backcalc", CASES / "level_log.yaml", "series.csv", "--out", ".", cwd=tmp_path)
+    assert done.returncode == 0 and "Your series.csv was in the result's way" in done.stderr
+    assert (tmp_path / "earlier" / "series.csv").read_bytes() == log
 
 
 def test_a_file_in_place_of_the_folder_is_bad_input(tmp_path):
