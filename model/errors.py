@@ -32,7 +32,13 @@ class InputError(NivogramError, ValueError):
         self.place = place
 
     def __str__(self) -> str:
-        return f"{self.place}: {self.what}" if self.place else self.what
+        what = "\n".join(map(_clipped, self.what.split("\n")))
+        return f"{self.place}: {what}" if self.place else what
+
+
+def _clipped(line: str) -> str:
+    """A message quotes what was typed, which may be of any length. The fault comes first and the fix last."""
+    return line if len(line) <= 1500 else f"{line[:400]} … {line[-400:]}"
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:

@@ -30,6 +30,8 @@ if TYPE_CHECKING:
 
 Key = str | int
 
+_SMALLEST = 1e-30  # in SI, of what must be above zero
+
 
 class Fault(ValueError):
     """What is wrong with a value, as the rest of a sentence that begins with its path.
@@ -169,6 +171,8 @@ class Amount:
         """`value`, if it is within the bounds. `given` is how it was written."""
         if self.positive and value <= 0:
             raise Fault(f'is "{given}". It must be above zero.')
+        if self.positive and value < _SMALLEST:
+            raise Fault(f'is "{given}", too small a number to divide by. Check its exponent.')
         if self.least is not None and value < self.least:
             raise Fault(f'is "{given}". It cannot be below {self._show(self.least)}.')
         if self.most is not None and value > self.most:

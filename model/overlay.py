@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Collection
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -42,7 +43,7 @@ def completed(data: dict[str, Any], files: Files) -> tuple[dict[str, Any], dict[
     if "network" in data:
         if not isinstance(data["network"], str):
             raise Fault(f"is {describe(data['network'])}. Give the path of an .inp file.", "network")
-        if not (path := Path(data["network"])).exists():
+        if not os.path.exists(path := Path(data["network"])):  # noqa: PTH110 - Path raises for a long name
             raise Fault(f'is "{path}", and there is no such file.', "network")
         network = files.network(path)
         data = _laid_over(data, network)

@@ -6,6 +6,7 @@ import bz2
 import gzip
 import io
 import lzma
+import os
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator
@@ -61,7 +62,7 @@ class Unpacker:
                 yield from self._open(Content(str(path), read_bytes(path, MAX_FILE_BYTES)), 0)
 
     def _paths(self, path: Path) -> list[Path]:
-        if not path.is_dir():
+        if not os.path.isdir(path):  # noqa: PTH112 - Path.is_dir raises for too long a name
             return [path]
         inside = {file.relative_to(path).as_posix(): file for file in path.rglob("*") if file.is_file()}
         return [inside[name] for name in self._logs_among(list(inside), Place(path))]

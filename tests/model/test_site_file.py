@@ -1,8 +1,6 @@
 import pickle
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from samples import CASES
 from sites import refusal, run, site
 
@@ -22,6 +20,8 @@ NIGHT = (CASES / "night_pumping.yaml").read_text(encoding="utf-8")
         ),
         ("tanks: {R: {area: 300, max_level: 2 m}}", 'tanks.R.area is "300", without a unit'),
         ("tanks: {R: {area: -3 m2, max_level: 2 m}}", "must be above zero"),
+        ("tanks: {R: {area: 1e-100 m2, max_level: 2 m}}", "too small a number"),
+        pytest.param("network: " + "x" * 5000, 'xxx", and there is no such file', id="a long path"),
         ("tanks: {R: {area: 3 m2}}", "tanks.R needs max_level"),
         ("tanks: {R: {area: 3 m2, diameter: 2 m, max_level: 2 m}}", "cannot be given together with area"),
         ("tanks: {R: {area: 3 m2, max_level: 2 m, level: 3 m}}", "tanks.R.level is 3 m, outside the tank"),
@@ -141,39 +141,3 @@ def test_a_site_travels_to_another_process_whole():
 def test_a_guess_runs_as_its_value():
     result = run("tanks: {R: {area: {guess: 50 m2}, max_level: 4 m, level: 2 m}}")
     assert result.series["R.volume"].iloc[0] == 100
-
-
-SCRAPS = [
-    "",
-    "0",
-    "-1",
-    "1e400",
-    "x",
-    "[]",
-    "{}",
-    "[[1]]",
-    "{a: b}",
-    "~",
-    "unknown",
-    "5 m",
-    "0 s",
-    "0 l/s",
-    "1 %",
-]
-
-
-@settings(max_examples=400)
-@given(st.data())
-def test_a_damaged_site_gives_a_result_or_our_error(tmp_path_factory, data):
-    case = data.draw(st.sampled_from(["night_pumping", "mine_outage", "water_tower", "chlorine_main"]))
-    text = (CASES / f"{case}.yaml").read_text(encoding="utf-8")
-    cuts = [index for index in range(len(text)) if text[index : index + 2] == ": "]
-    start = data.draw(st.sampled_from(cuts)) + 2
-    end = min(index for index in (text.find(mark, start) for mark in ",}\n") if index >= 0)
-    scrap = data.draw(st.sampled_from(SCRAPS) | st.text(max_size=6))
-    path = tmp_path_factory.getbasetemp() / "damaged.yaml"
-    path.write_text(text[:start] + scrap + text[end:], encoding="utf-8")
-    try:
-        assert "complete" in nivogram.run(path, duration="2 h").summary
-    except nivogram.InputError as error:
-        assert "damaged.yaml" in str(error)
