@@ -15,7 +15,7 @@ from nivogram.model.fields import Delay, Duration, Fault, Many, Section
 
 #: Where a query takes the period that is asked for, as in Grafana.
 TIME_FILTER = "$timeFilter"
-_QUOTED = re.compile(r"""'(?:\\.|[^'\\])*'|"(?:\\.|[^"\\])*\"""")
+_QUOTED = re.compile(r"""'(?:\\.|[^'\\])*+'?|"(?:\\.|[^"\\])*+"?""")
 
 
 def _seconds(default: float, shown: str) -> Any:

@@ -30,7 +30,7 @@ _DATES = (
     r"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?(?P<year>\d{4})\.?",
     r"(?P<day>\d\d?) (?P<month>[A-Za-z]{3,9}) (?P<year>\d{4})",
 )
-_DASH = re.compile(r"\s*[-–—]\s*")
+_DASH = re.compile("[-–—]")
 
 
 def is_clock(given: object) -> bool:
@@ -70,7 +70,7 @@ def parse_names(given: object, names: Sequence[str]) -> frozenset[int]:
     for item in one_or_many(given):
         word = str(item).strip().lower()
         ends = _DASH.split(_GROUPS.get(word, word), maxsplit=1)
-        first, last = place(ends[0]), place(ends[-1])
+        first, last = place(ends[0].strip()), place(ends[-1].strip())
         chosen.update((first + step) % len(names) for step in range((last - first) % len(names) + 1))
     return frozenset(chosen)
 
@@ -96,7 +96,7 @@ def parse_datetime(given: object, reading: Reading | None = None) -> datetime:
 
 def _in_iso_order(text: str) -> str:
     for spelling in _DATES:
-        if found := re.match(spelling + r"(?:[ T]+(?P<clock>.+))?$", text):
+        if found := re.match(spelling + r"(?:[ T]++(?P<clock>.+))?$", text):
             month = found["month"].lower()
             number = int(month) if month.isdecimal() else 1 + min(parse_names(month, MONTHS))
             clock = re.sub(r"^(\d:)", r"0\1", found["clock"] or "00:00")

@@ -50,6 +50,7 @@ RESISTANCE = Kind("a resistance", "580 s2/m5")
 PRESSURE = Kind("a pressure", "3 bar")
 _NAMED = (LENGTH, AREA, VOLUME, DURATION, FLOW, VELOCITY, POWER, ENERGY, CONCENTRATION, RATE, PRESSURE)
 
+_LONGEST = 100  # characters; the patterns below, and Pint, are slow on very long texts
 _GROUPED = r"\d{1,3}(?:[ '’]\d{3})+(?![\d/])(?:[.,]\d+)?"
 _VALUE = re.compile(rf"([-+]?(?:{_GROUPED}|\d[\d.,]*|[.,]\d+)(?:[eE][-+]?\d+)?)\s*(.*)", re.ASCII | re.DOTALL)
 _TERM = r"[A-Za-zµμ_]+(?:\*\*-?\d)?"
@@ -85,8 +86,8 @@ def to_si(given: object, kind: Kind) -> float:
 
 def split(given: object) -> tuple[float, str]:
     """The number and the unit of a value as typed."""
-    match = _VALUE.fullmatch(str(given).translate(_SIGNS).strip())
-    if not match:
+    text = str(given).translate(_SIGNS).strip()
+    if len(text) > _LONGEST or not (match := _VALUE.fullmatch(text)):
         raise UnitError("not a number.")
     return _number(match[1]), match[2]
 
@@ -132,7 +133,7 @@ def _number(text: str) -> float:
         raise UnitError("not a number.") from None
     if not math.isfinite(value) or abs(value) > 1e15:
         raise UnitError("too large a number.")
-    return value
+    return value if abs(value) > 1e-100 else 0.0  # dividing by anything smaller may overflow
 
 
 @lru_cache(maxsize=1024)
@@ -142,9 +143,8 @@ def _lookup(unit: str) -> tuple[float, str]:
         return 1.0, "dimensionless"
     import pint
 
-    spelled = _respell(unit)
     try:
-        if len(spelled) <= 60 and _UNIT.fullmatch(spelled):
+        if len(unit) <= _LONGEST and _UNIT.fullmatch(spelled := _respell(unit)):
             one = _registry().Quantity(1.0, spelled).to_root_units()
             powers = sorted(one.dimensionality.items())
             if 1e-30 < one.magnitude < 1e30:

@@ -119,4 +119,4 @@ class WellField:
                 before, falls = falls, np.abs(self._fall(drawdowns[self.own]))
                 if np.abs(falls - before).max(initial=0.0) < 1e-9:
                     break
-        return found[which.ravel()].reshape(*flows.shape[:-1], -1)
+        return found[which.ravel()].reshape(*flows.shape[:-1], len(self.wells))

@@ -79,7 +79,8 @@ def _value(field: Field, text: str, name: str) -> Any:
 
 
 def _entries(text: str) -> list[str]:
-    parts = re.split(rf"\s*(?:[;\t]|(?:{_COMMA})\s*\n|\n|{_COMMA})[ ]*", text.strip().rstrip(",;"))
+    text = re.sub(r"[^\S\t\n]{2,}", " ", text.strip().rstrip(",;"))
+    parts = re.split(rf"\s*(?:[;\t]|(?:{_COMMA})\s*\n|\n|{_COMMA})[ ]*", text)
     return [part.strip() for part in parts]
 
 

@@ -67,7 +67,7 @@ def _values(written: str, place: Place) -> list[Any]:
     if written.startswith("["):
         listed = yaml_text.parse(written, place.file)[0]
         return listed if isinstance(listed, list) else []
-    if not (found := _RANGE.fullmatch(written)):
+    if not (found := _RANGE.fullmatch(" ".join(written.split()))):
         return []
     first, last, step = found.groups()
     return _clock_times(first, last, step) if is_clock(first) else _amounts(first, last, step)

@@ -20,7 +20,7 @@ NIGHT = (CASES / "night_pumping.yaml").read_text(encoding="utf-8")
         ),
         ("tanks: {R: {area: 300, max_level: 2 m}}", 'tanks.R.area is "300", without a unit'),
         ("tanks: {R: {area: -3 m2, max_level: 2 m}}", "must be above zero"),
-        ("tanks: {R: {area: 1e-100 m2, max_level: 2 m}}", "too small a number"),
+        ("tanks: {R: {area: 1e-40 m2, max_level: 2 m}}", "too small a number"),
         pytest.param("network: " + "x" * 5000, 'xxx", and there is no such file', id="a long path"),
         ("tanks: {R: {area: 3 m2}}", "tanks.R needs max_level"),
         ("tanks: {R: {area: 3 m2, diameter: 2 m, max_level: 2 m}}", "cannot be given together with area"),
