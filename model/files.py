@@ -45,6 +45,8 @@ class Network:
     coordinates: Mapping[str, tuple[float, float]] = field(repr=False)
     #: The program that it is written for.
     solver: str = "epanet"
+    #: What that program would pass over in silence.
+    warnings: tuple[str, ...] = ()
 
 
 @dataclass(eq=False)

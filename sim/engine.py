@@ -83,6 +83,8 @@ def _simulate(plant: Plant) -> Result:
             books.events(end, plant.site.name, "halted", str(halt))
         for part in parts:
             part.report(books)
+    if plant.site.network:
+        books.warnings += plant.site.network.warnings
     for note in plant.notes:
         books.events(*note)
     _close_balance(plant, books)

@@ -41,7 +41,7 @@ def _write_nodes(recorder: Recorder, tanks: Sequence[str], junctions: Sequence[s
 
 def _write_links(recorder: Recorder, names: Sequence[str]) -> None:
     layout, site, project = recorder.layout, recorder.layout.site, recorder.project
-    links = {name: layout.link_index(layout.links[name][0]) for name in names}
+    links = {name: layout.link(name) for name in names}
     recorder.write(_series(links, "flow"), "flow", [*links.values()], np.multiply, 1000 * project.flow)
     for name, conduit in (site.pipes | site.valves).items():
         if not conduit.diameter:

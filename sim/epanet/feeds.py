@@ -55,7 +55,9 @@ class Feed(Actor):
     def __init__(self, layout: Layout, stream: Stream) -> None:
         self.layout, self.stream = layout, stream
         inner = [layout.nodes[end.name] for end in (stream.source, stream.sink) if isinstance(end, Port)]
-        height = layout.project.node(layout.node_index(inner[0]), Node.ELEVATION) * layout.project.length
+        height = (
+            layout.project.node(layout.project.node_index(inner[0]), Node.ELEVATION) * layout.project.length
+        )
         self.outside = layout.add_node(Node.RESERVOIR, height) if len(inner) < 2 else ""
         ends = (
             [self.outside, *inner][-2:] if not isinstance(stream.source, Port) else [*inner, self.outside][:2]
@@ -67,7 +69,7 @@ class Feed(Actor):
         self.asked = self.rate = 0.0
 
     def locate(self) -> None:
-        self._link = self.layout.link_index(self._link_id)
+        self._link = self.layout.project.link_index(self._link_id)
         self._curve = int(self.layout.project.link(self._link, Link.PUMP_HCURVE))
 
     @property

@@ -24,7 +24,7 @@ _KINDS = {Link.CVPIPE: "pipe", Link.PIPE: "pipe", Link.PUMP: "pump"}
 def take_inventory(path: Path, text: str) -> Network:
     with Project(Network(path, text, {}, (), {}, {})) as project:
         handle = project.handle
-        nodes = [en.EN_getnodeid(handle, index)[1] for index in range(1, project.count(Count.NODES) + 1)]
+        nodes = project.node_names(range(1, project.count(Count.NODES) + 1))
         if len(nodes) < 2:
             raise InputError("holds no network. Give an EPANET input file.", Place(path))
         junctions = len(nodes) - project.count(Count.TANKS)
@@ -40,8 +40,8 @@ def take_inventory(path: Path, text: str) -> Network:
             else:
                 sections["sources"][name] = {"head": Si(project.node(index, Node.ELEVATION) * project.length)}
         links = {}
-        for index in range(1, project.count(Count.LINKS) + 1):
-            name, (_, start, end) = en.EN_getlinkid(handle, index)[1], en.EN_getlinknodes(handle, index)
+        for index, name in enumerate(project.link_names(range(1, project.count(Count.LINKS) + 1)), start=1):
+            _, start, end = en.EN_getlinknodes(handle, index)
             kind = _KINDS.get(en.EN_getlinktype(handle, index)[1], "valve")
             links[name] = link = files.Link(kind, nodes[start - 1], nodes[end - 1])
             if kind == "pump":

@@ -74,9 +74,7 @@ class PipeNetwork(Part):
         actors += [*self._gauges.values(), *self._levellings()]
 
         recorder = Recorder(layout, plant.rows, followed)
-        pumps = {
-            name: layout.link_index(layout.links[name][0]) for name in site.pumps if name in layout.links
-        }
+        pumps = {name: layout.link(name) for name in site.pumps if name in layout.links}
         self._open(layout, drives, has_quality=followed is not None)
         solver = Solver(plant.clock, recorder, actors, pumps)
         self._reporter = Reporter(plant, solver, drives, rations, drawn, self._gauges)
@@ -180,7 +178,7 @@ class PipeNetwork(Part):
         for name, valve in site.valves.items():
             for key in () if valve.closed else valve.given("pressure", "flow"):
                 track = plant.track(getattr(valve, key), "valves", name, key)
-                put = partial(project.set_link, layout.link_index(layout.links[name][0]), Link.SETTING)
+                put = partial(project.set_link, layout.link(name), Link.SETTING)
                 yield Setting(plant.dial(track.scaled(1 / project.flow if key == "flow" else 1.0)), put)
         if not layout.native_friction and any(pipe.roughness is not None for pipe in site.pipes.values()):
             yield Friction(layout)

@@ -68,13 +68,11 @@ class Layout:
 
     def node(self, name: str) -> int:
         """The index of a place. Indices shift while junctions are still being added."""
-        return self.node_index(self.nodes[name])
+        return self.project.node_index(self.nodes[name])
 
-    def node_index(self, node_id: str) -> int:
-        return int(en.EN_getnodeindex(self.project.handle, node_id)[1])
-
-    def link_index(self, link_id: str) -> int:
-        return int(en.EN_getlinkindex(self.project.handle, link_id)[1])
+    def link(self, name: str) -> int:
+        """The index of a pipe, a valve, or the first unit of a pump."""
+        return self.project.link_index(self.links[name][0])
 
     def formula(self, pipe: Pipe) -> str:
         return pipe.formula or self.site.hydraulics.formula
@@ -125,7 +123,7 @@ class Layout:
                 project.set_node(index, Node.TANKLEVEL, min(max(level, low + 1e-9), high - 1e-9))
         for name, pump in site.pumps.items():
             if pump.running is not None:
-                project.set_link(link := self.link_index(name), Link.INITSTATUS, pump.running)
+                project.set_link(link := self.project.link_index(name), Link.INITSTATUS, pump.running)
                 if pump.running and not project.link(link, Link.INITSETTING):
                     project.set_link(link, Link.INITSETTING, 1.0)
         if site.demand_factor != 1:
@@ -162,7 +160,7 @@ class Layout:
             volumes = np.unique([*shape.volumes, tank.capacity, tank.initial_volume])
             curve = self._add_curve((shape.level(volumes) / FOOT).tolist(), (volumes / FOOT**3).tolist())
         bore = math.sqrt(4 * tank.capacity / (high * FOOT) / math.pi) / FOOT
-        index = self.node_index(node_id := self.add_node(Node.TANK, 0.0))
+        index = self.project.node_index(node_id := self.add_node(Node.TANK, 0.0))
         floor = (tank.elevation or 0.0) / FOOT
         self.project.call(en.EN_settankdata, index, floor, start, min(low, start), high, bore, 0.0, curve)
         self.project.set_node(index, Node.CANOVERFLOW, not tank.inlet_valve)
@@ -176,7 +174,7 @@ class Layout:
         )
         ends = self.nodes[pipe.source], self.nodes[pipe.sink]
         link_id = self._join(*ends, kind, pipe.length, pipe.diameter, roughness)
-        self.set_resistance(index := self.link_index(link_id), pipe.fixed_resistance)
+        self.set_resistance(index := self.project.link_index(link_id), pipe.fixed_resistance)
         if pipe.closed:
             self.project.set_link(index, Link.INITSTATUS, 0)
         return link_id
@@ -189,7 +187,7 @@ class Layout:
             )
         else:
             # Stubs on both sides, since EPANET lets no such valve touch a tank or another valve.
-            height = self.project.node(self.node_index(sink), Node.ELEVATION) * FOOT
+            height = self.project.node(self.project.node_index(sink), Node.ELEVATION) * FOOT
             before, after = self.add_node(Node.JUNCTION, height), self.add_node(Node.JUNCTION, height)
             self._join(source, before)
             self._join(after, sink)
@@ -199,9 +197,9 @@ class Layout:
                 index, Link.DIAMETER, (valve.diameter or _NOMINAL_BORE) / self.project.diameter
             )
         if valve.minor_loss:
-            self.project.set_link(self.link_index(link_id), Link.MINORLOSS, valve.minor_loss)
+            self.project.set_link(self.project.link_index(link_id), Link.MINORLOSS, valve.minor_loss)
         if valve.closed:
-            self.project.set_link(self.link_index(link_id), Link.INITSTATUS, 0)
+            self.project.set_link(self.project.link_index(link_id), Link.INITSTATUS, 0)
         return link_id
 
     def _join(

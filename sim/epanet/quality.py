@@ -76,7 +76,9 @@ def dose(plant: Plant, layout: Layout, feeds: Iterable[Feed], scale: float) -> I
             yield source(layout.node(name), _CONCENTRATION, lake.chlorine, "sources", name, "chlorine")
     for feed in feeds:
         if (inflow := site.inflows.get(name := feed.stream.name)) and inflow.chlorine:
-            yield source(layout.node_index(feed.outside), _CONCENTRATION, inflow.chlorine, "inflows", name)
+            yield source(
+                layout.project.node_index(feed.outside), _CONCENTRATION, inflow.chlorine, "inflows", name
+            )
     for name, booster in site.boosters.items():
         if booster.at not in layout.nodes:
             raise site.error("is not part of a pipe network.", "boosters", name, "at")
@@ -97,7 +99,7 @@ def _set_decay(plant: Plant, layout: Layout) -> None:
             project.set_link(link, Link.KWALL, -site.chlorine.wall_decay * DAY / project.length)
     for name, pipe in site.pipes.items():
         if pipe.wall_decay is not None:
-            link = layout.link_index(layout.links[name][0])
+            link = layout.link(name)
             project.set_link(link, Link.KWALL, -pipe.wall_decay * DAY / project.length)
     for name in site.tanks if "decay" in named else ():
         project.set_node(layout.node(name), Node.TANK_KBULK, -site.chlorine.decay * DAY)

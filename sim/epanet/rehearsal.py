@@ -59,7 +59,7 @@ def switched_valves(site: Site) -> list[str]:
             _, thens, elses, _ = project.call(en.EN_getrule, rule)
             for get, count in ((en.EN_getthenaction, thens), (en.EN_getelseaction, elses)):
                 links.update(project.call(get, rule, number)[0] for number in range(1, count + 1))
-        names = [project.call(en.EN_getlinkid, link) for link in sorted(links)]
+        names = project.link_names(sorted(links))
     return [name for name in names if name not in site.pumps]
 
 
@@ -76,7 +76,7 @@ class Rehearsal:
         for number in range(project.count(Count.RULES), 0, -1):
             project.call(en.EN_deleterule, number)
         project.call(en.EN_settimeparam, Time.HYDSTEP, min(project.time(Time.HYDSTEP), DEFAULT_STEP))
-        self._pumps = {name: layout.link_index(name) for name in site.pumps}
+        self._pumps = {name: layout.project.link_index(name) for name in site.pumps}
         self._tanks = [layout.node(name) for name in site.tanks]
         for link in self._pumps.values():
             project.set_link(link, Link.LINKPATTERN, 0)

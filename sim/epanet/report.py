@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
-import epanet as en
 import numpy as np
 
 from nivogram.model.calendar import DAY
@@ -167,9 +166,7 @@ class Reporter:
                 books.warnings.append(f"{what} Part its two pressures further, or give the pump a min_run.")
         if not np.isfinite(worst := float(lowest.min())):
             return
-        node_id = self.layout.project.call(
-            en.EN_getnodeid, int(self.recorder.steps("lowest_at")[lowest.argmin()])
-        )
+        (node_id,) = self.layout.project.node_names([int(self.recorder.steps("lowest_at")[lowest.argmin()])])
         where = next(name for name, known in self.layout.nodes.items() if known == node_id)
         books.summary.update(pressure_min_m=worst, pressure_min_at=where)
         more = f"It is lowest at {where}, with {worst:.2f} m."

@@ -51,7 +51,7 @@ class Friction(Actor):
     def __init__(self, layout: Layout) -> None:
         self.layout = layout
         pipes = {name: pipe for name, pipe in layout.site.pipes.items() if pipe.roughness is not None}
-        self.links = [layout.link_index(layout.links[name][0]) for name in pipes]
+        self.links = [layout.link(name) for name in pipes]
         self._bore, length, roughness = np.array(
             [(pipe.diameter, pipe.length, pipe.roughness) for pipe in pipes.values()], dtype=float
         ).T

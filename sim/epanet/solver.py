@@ -59,6 +59,8 @@ class Solver:
                 raise Halt("the network and what it draws from do not settle on one flow.")
             if code:
                 self._note(code)
+            if now in (0, duration):
+                self._check_numbers()
             if has_quality:
                 en.EN_runQ(handle)
             recorder.record(now, self._taps.cut_off if self._taps else None)
@@ -104,6 +106,11 @@ class Solver:
         for actor in self.actors:
             actor.publish()
         return code
+
+    def _check_numbers(self) -> None:
+        """EPANET takes a solution of NaNs for a balanced one. They stay until the end of the run."""
+        if not math.isfinite(self.project.values(True, Link.FLOW).sum()):
+            raise Halt("EPANET's flows are not numbers. Look for a value that is nan, or far out of scale.")
 
     def _is_fatal(self) -> bool:
         if self.project.network:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import ctypes
 import re
+import sys
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache
 from pathlib import Path
 from typing import Any, Self
@@ -16,6 +17,7 @@ import numpy as np
 from nivogram.model.errors import InputError, NivogramError, Place
 from nivogram.model.files import Network
 from nivogram.model.track import Floats
+from nivogram.sim.epanet.identifiers import Identifiers
 
 FOOT = 0.3048
 CFS = FOOT**3
@@ -67,15 +69,17 @@ class Project:
     def __init__(self, network: Network | None = None, *, darcy_weisbach: bool = False) -> None:
         """Open a network file, or else an empty project in feet, for which EPANET's factors are exact."""
         self.network = network
-        self._folder = tempfile.TemporaryDirectory(prefix="nivogram-")
-        self._report = Path(self._folder.name, "report.txt")
+        self._ids = Identifiers(network.text if network else "")
+        self._scratch = tempfile.TemporaryDirectory(prefix="nivogram-")
+        self._folder = Path(_for_fopen(self._scratch.name))
+        self._report = self._folder / "report.txt"
         self.handle: int = en.EN_createproject()[1]
         try:
             if network is None:
                 self.call(en.EN_init, str(self._report), "", 0, int(darcy_weisbach))
             else:
-                copy = Path(self._folder.name, "network.inp")
-                copy.write_text(network.text, encoding="utf-8")
+                copy = self._folder / "network.inp"
+                copy.write_text(self._ids.shortened(_self_contained(network.text)), encoding="utf-8")
                 self._check_input(en.EN_open(self.handle, str(copy), str(self._report), "")[0])
         except BaseException:
             self.close()
@@ -98,7 +102,7 @@ class Project:
             en.EN_closeH(self.handle)
             en.EN_deleteproject(self.handle)
             self.handle = 0
-        self._folder.cleanup()
+        self._scratch.cleanup()
 
     def call(self, function: Callable[..., tuple[Any, ...]], *arguments: object) -> Any:
         """What a toolkit function returns after its code: one value, or a list of several."""
@@ -106,6 +110,23 @@ class Project:
         if code > 100:
             raise ToolkitError(f"EPANET refused {function.__name__}{arguments}: {message(code)}.")
         return values[0] if len(values) == 1 else values
+
+    def node_index(self, name: str) -> int:
+        return int(en.EN_getnodeindex(self.handle, self._ids.short(name))[1])
+
+    def link_index(self, name: str) -> int:
+        return int(en.EN_getlinkindex(self.handle, self._ids.short(name))[1])
+
+    def node_names(self, indices: Iterable[int]) -> list[str]:
+        return self._ids.full([en.EN_getnodeid(self.handle, index)[1] for index in indices])
+
+    def link_names(self, indices: Iterable[int]) -> list[str]:
+        return self._ids.full([en.EN_getlinkid(self.handle, index)[1] for index in indices])
+
+    def as_text(self) -> str:
+        """The input file of the project as it now stands."""
+        self.call(en.EN_saveinpfile, str(path := self._folder / "saved.inp"))
+        return self._ids.restored(path.read_text(encoding="utf-8", errors="replace"))
 
     def node(self, index: int, what: int) -> float:
         return en.EN_getnodevalue(self.handle, index, what)[1]  # type: ignore[no-any-return]
@@ -167,7 +188,7 @@ class Project:
         if code <= 100 or self.network is None:
             return
         en.EN_close(self.handle)
-        report = self._report.read_text(encoding="utf-8", errors="replace")
+        report = self._ids.restored(self._report.read_text(encoding="utf-8", errors="replace"))
         lines = [" ".join(line.split()) for line in self.network.text.split("\n")]
         fault = re.search(r"Error (?!200|110)\d+: +(?:Error \d+: +)?(.*?):? *\n(.*)", report)
         what, line = message(code), None
@@ -182,6 +203,20 @@ class Project:
 
 def message(code: int) -> str:
     return re.sub(r"^\w+ \d+: *", "", en.EN_geterror(code)[1]).strip() or f"error {code}"
+
+
+def _self_contained(text: str) -> str:
+    """Without an option to use saved hydraulics, with which the toolkit would refuse to solve."""
+    return re.sub(r"\n[ \t]*(?i:HYDR\w*[ \t]+USE)\b", "\n;", text)
+
+
+def _for_fopen(folder: str) -> str:
+    """On Windows the toolkit opens only paths in ASCII, which a folder's short name is."""
+    if sys.platform == "win32" and not folder.isascii():
+        short = ctypes.create_unicode_buffer(260)
+        ctypes.windll.kernel32.GetShortPathNameW(folder, short, len(short))
+        return short.value or folder
+    return folder
 
 
 @cache

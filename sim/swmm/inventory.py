@@ -47,7 +47,15 @@ def take_inventory(path: Path, text: str) -> Network:
     }
     others = {*tanks, *outfalls}
     junctions = tuple(name for name in model.nodes if name not in others)
-    return Network(path, text, sections, junctions, links, _coordinates(text, model), solver="swmm")
+    places = _coordinates(text, model)
+    return Network(path, text, sections, junctions, links, places, "swmm", _warnings(path, text))
+
+
+def _warnings(path: Path, text: str) -> tuple[str, ...]:
+    options = {words[0].upper(): words[-1].upper() for _, words in entries(text, "OPTION")}
+    if options.get("IGNORE_ROUTING") == "YES" or options.get("FLOW_ROUTING") == "NONE":
+        return (f"{path.name} turns SWMM's routing off, so nothing flows in its sewers and pumps.",)
+    return ()
 
 
 def _tank(node: NodeFacts, curve: tuple[Floats, Floats], model: Model) -> dict[str, Any]:

@@ -4,9 +4,7 @@ from __future__ import annotations
 
 import math
 import re
-import tempfile
 from collections.abc import Iterator
-from pathlib import Path
 
 import epanet as en
 import numpy as np
@@ -25,15 +23,14 @@ def network_file(analysis: Analysis) -> str:
     """Each zone's junctions keep their shares of its mean demand, and all follow its fitted pattern."""
     site = analysis.record.site
     assert site.network is not None
-    with Project(site.network) as project, tempfile.TemporaryDirectory(prefix="nivogram-") as folder:
+    with Project(site.network) as project:
         for found in analysis.estimates:
             junctions = [name for name in site.network.junctions if name in found.balance.places]
             if found.balance.unknown.section == "demands" and found.name not in site.demands and junctions:
                 day = typical_day(found, site.step).mean_day
-                _fit(project, [project.call(en.EN_getnodeindex, name) for name in junctions], day)
+                _fit(project, [project.node_index(name) for name in junctions], day)
         project.call(en.EN_setoption, Option.PRESS_UNITS, _pressure_units(site.network.text, project))
-        project.call(en.EN_saveinpfile, str(path := Path(folder, "fitted.inp")))
-        return path.read_text(encoding="utf-8", errors="replace")
+        return project.as_text()
 
 
 def _pressure_units(text: str, project: Project) -> int:

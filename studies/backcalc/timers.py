@@ -18,7 +18,7 @@ _AT_TIME, _AT_CLOCK_TIME = 2, 3
 def daily_timer(site: Site, link: str) -> Track | None:
     """Whether the link is open, if its timed controls were repeated every day of the log."""
     with Project(site.network) as project:
-        index, first = project.call(en.EN_getlinkindex, link), project.time(Time.STARTTIME)
+        index, first = project.link_index(link), project.time(Time.STARTTIME)
         controls = _controls(project)
     states = {
         (seconds + first * (kind == _AT_TIME)) % DAY: float(setting > 0)
@@ -32,7 +32,7 @@ def daily_timer(site: Site, link: str) -> Track | None:
 def paired_pumps(site: Site) -> list[str]:
     """The pumps that a level switches together with a pipe or a valve, such as their bypass."""
     with Project(site.network) as project:
-        pumps = {project.call(en.EN_getlinkindex, name): name for name in site.pumps}
+        pumps = {project.link_index(name): name for name in site.pumps}
         triggers = [(link, (node, level)) for _, link, _, node, level in _controls(project) if node]
     of_pipes = {trigger for link, trigger in triggers if link not in pumps}
     return sorted({pumps[link] for link, trigger in triggers if link in pumps and trigger in of_pipes})

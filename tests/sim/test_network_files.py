@@ -1,3 +1,6 @@
+import re
+
+import epanet as en
 import numpy as np
 import pytest
 from bare_epanet import bare_run
@@ -174,3 +177,56 @@ def test_a_site_file_cannot_reshape_the_network(tmp_path):
     assert "site.yaml:3: pumps.8 is not in Net1.inp" in refusal(
         f"network: {path}\npumps: {{8: {{runs: []}}}}"
     )
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        ("[JUNCTIONS]", "[JUNCTIONS]\n;" + "word " * 300),
+        ("[TITLE]", "[TITLE]\n" + "word " * 300),
+        ("[END]", "[PATTERNS]\n1" + " " * 1020 + "1.0 1.2 1.4 1.6 1.4 1.2 1.0 0.8 0.6 0.4 0.6 0.8\n[END]"),
+        ("[OPTIONS]", "[OPTIONS]\nHydraulics Use saved.hyd"),
+        ("[OPTIONS]", "[OPTIONS]\nHydraulics Save saved.hyd"),
+        ("[REPORT]", "[REPORT]\nFile saved.hyd"),
+    ],
+    ids=["comment", "title", "padding", "use", "save", "report"],
+)
+def test_long_lines_and_the_toolkits_own_files_change_nothing(tmp_path, monkeypatch, old, new):
+    monkeypatch.chdir(tmp_path)
+    clean, project = nivogram.run(net1(tmp_path)), en.EN_createproject()[1]
+    en.EN_open(project, "Net1.inp", "report.txt", "")
+    en.EN_solveH(project)
+    en.EN_savehydfile(project, "saved.hyd")
+    en.EN_deleteproject(project)
+    saved = (tmp_path / "saved.hyd").read_bytes()
+    result = nivogram.run(net1(tmp_path, old, new))
+    assert (result.series.equals(clean.series), result.warnings) == (True, clean.warnings)
+    assert (tmp_path / "saved.hyd").read_bytes() == saved
+
+
+@pytest.mark.parametrize(("factors", "is_cut"), [(39, False), (40, True)])
+def test_words_that_epanet_drops_are_a_warning(tmp_path, factors, is_cut):
+    path = net1(tmp_path, "[TITLE]", "[PATTERNS]\nlong" + " 1" * factors + " ; and a remark\n[TITLE]")
+    with toolkit.Project(nivogram.load(path).network) as project:
+        assert len(project.pattern(1)) == 39
+    assert bool(warns(nivogram.run(path), "first 40 words", "line 2.")) == is_cut
+
+
+def test_names_of_31_letters_fit_in_any_alphabet(tmp_path):
+    junction, pump = "Водонапорная_башня_на_севере_12", "Насосная_второго_подъёма"
+    clean = net1(tmp_path).read_text()
+    text = re.sub(r"(?<=\s)32(?=\s)", junction, clean).replace("LINK 9", f"LINK {pump}")
+    (path := tmp_path / "ru.inp").write_bytes(re.sub(r"\n 9(?=.*HEAD)", f"\n {pump}", text).encode("cp1251"))
+    ours, theirs = nivogram.run(path), nivogram.run(tmp_path / "Net1.inp")
+    assert ours.series[f"{junction}.pressure"].equals(theirs.series["32.pressure"])
+    assert ours.summary["pumps"][pump] == theirs.summary["pumps"]["9"]
+    assert ours.summary["pressure_min_at"] == junction
+    with toolkit.Project(ours.site.network) as project:
+        assert {junction, pump} <= set(project.as_text().split())
+
+
+@pytest.mark.parametrize("length", ["nan", "1e999"])
+def test_a_solution_without_numbers_is_no_result(tmp_path, length):
+    result = nivogram.run(net1(tmp_path, "10530", length))
+    assert (result.complete, len(result.series)) == (False, 0)
+    assert warns(result, "flows are not numbers")

@@ -229,3 +229,20 @@ def test_a_crash_of_swmm_halts_the_run_and_keeps_what_was_computed(saved, monkey
     result = nivogram.run(saved(STATION))
     assert not result.complete and warns(result, "halted", "SWMM ended")
     assert result.series["Well.level"].iloc[1] == approx(1 + 6 / 18, abs=0.01)
+
+
+def test_a_long_comment_changes_nothing(saved):
+    clean = nivogram.run(saved(STATION)).series
+    assert nivogram.run(saved(STATION.replace("[PUMPS]", "[PUMPS]\n;" + "word " * 300))).series.equals(clean)
+
+
+@pytest.mark.parametrize(
+    ("lines", "says"),
+    [
+        ("[OPTIONS]\nIGNORE_ROUTING YES", "routing off"),
+        ("[TIMESERIES]\nrain " + " ".join(f"{hour} 1" for hour in range(24)), "SWMM reads only the first 40"),
+    ],
+    ids=["routing", "words"],
+)
+def test_what_swmm_passes_over_is_a_warning(saved, lines, says):
+    assert warns(nivogram.run(saved(STATION + lines)), says)
