@@ -14,7 +14,7 @@ RUNS = (
     "results.py",
     "ensemble.py",
     "optimize.py",
-    "service.py",
+    "service.py speed",
     "web.py",
 )
 

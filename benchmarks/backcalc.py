@@ -5,11 +5,12 @@ python benchmarks/backcalc.py [speed] [accuracy] [leaks]
 
 import sys
 import tempfile
-import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from engine import best
 
 import nivogram
 
@@ -28,16 +29,6 @@ LOGS = [
     (300, 0.02),
     (60, 0.01),
 ]
-
-
-def best_time(work, repeats=3):
-    """Processor time, so that neither a busy machine nor a second thread flatters either side."""
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
 
 
 def year_of_minutes(folder, days):
@@ -63,8 +54,8 @@ def speed(folder):
     print("|---|---|---|---|---|")
     for days in (DAYS / 10, DAYS):
         site, log = year_of_minutes(folder, days)
-        peer = best_time(lambda log=log: pd.read_csv(log, index_col=0, parse_dates=True))
-        ours = best_time(lambda site=site, log=log: nivogram.backcalc(site, log))
+        reading = partial(pd.read_csv, log, index_col=0, parse_dates=True)
+        peer, ours = best(reading, partial(nivogram.backcalc, site, log))
         print(f"| {days:g} days | {peer:.2f} s | {ours:.2f} s | {ours / peer:.1f} | {'3' * (days == DAYS)} |")
 
 

@@ -1,11 +1,10 @@
 """The engine beside its peers: `python benchmarks/engine.py [networks|start|events]`.
 
 Needs the `bench` extra, and the public networks in NIVOGRAM_DATA. Each figure is the best of several runs,
-taken in turn with those of its peer, in seconds of processor time.
+taken in turn with those of its peer, by the wall clock.
 """
 
 import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -24,19 +23,14 @@ NETWORKS = Path(os.environ.get("NIVOGRAM_DATA", ROOT.parent / "shared" / "data")
 WET_WELL = ROOT / "tests" / "cases" / "wet_well.yaml"
 
 
-def best(*jobs, rounds=5):
-    """The least time of each job, child processes included."""
-
-    def spent():
-        children = resource.getrusage(resource.RUSAGE_CHILDREN)
-        return time.process_time() + children.ru_utime + children.ru_stime
-
+def best(*jobs, rounds=7):
+    """The least time of each job."""
     times = [[] for _ in jobs]
     for _ in range(rounds):
         for job, taken in zip(jobs, times, strict=True):
-            started = spent()
+            started = time.perf_counter()
             job()
-            taken.append(spent() - started)
+            taken.append(time.perf_counter() - started)
     return [min(taken) for taken in times]
 
 
@@ -86,9 +80,7 @@ def networks(folder):
 
 
 def start(folder):
-    os.environ.pop(
-        "PYTHONDONTWRITEBYTECODE", None
-    )  # an installed package has its bytecode, as the peer's has
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
 
     def python(*arguments):
         return partial(

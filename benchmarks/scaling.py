@@ -1,19 +1,26 @@
 """What ten times the work costs, for each command: `python benchmarks/scaling.py`.
 
-Each study is run and saved. Time is processor time, the best of two; memory is the peak that Python and
-numpy allocate. Start-up is left out, since it would flatter the ratio.
+Each study is run and saved. Time is the best of three; memory is the peak that Python and numpy allocate.
+Start-up is left out, since it would flatter the ratio. It needs `influxd`, which it starts and stops.
 """
 
+import json
+import sys
 import tempfile
-import time
 import tracemalloc
 from functools import partial
 from pathlib import Path
 
 import numpy as np
-from engine import ROOT, wet_wells
+from engine import ROOT, best, wet_wells
 
 import nivogram
+from nivogram.grafana import dashboards_of
+from nivogram.grafana.provisioning import provision
+from nivogram.studies.check import check
+
+sys.path.append(str(ROOT / "tests" / "support"))
+from servers import Influx
 
 TOWN = ROOT / "app" / "examples" / "town.yaml"
 UNKNOWN = {"step": "1 h", "demands": {"town": {"flow": "unknown"}}}
@@ -31,6 +38,35 @@ def logged(folder, days, columns):
     return path
 
 
+def many_tanks(folder, count):
+    tanks = {f"T{n}": {"area": "100 m2", "max_level": "4 m"} for n in range(count)}
+    demands = {f"D{n}": {"at": f"T{n}", "flow": "1 l/s"} for n in range(count)}
+    (path := folder / f"{count}.yaml").write_text(
+        json.dumps({"format": 1, "tanks": tanks, "demands": demands})
+    )
+    return path
+
+
+def others(folder, url):
+    """The same as `studies`, for the commands that give no result."""
+
+    def checked(path):
+        check(nivogram.load(path))
+
+    def provisioned(site):
+        provision(site, dashboards_of(site), folder / "grafana")
+
+    def pushed(days):
+        nivogram.save(nivogram.run(town(days)), saved := folder / f"{days} days")
+        return partial(nivogram.push, saved, url=url, bucket="water")
+
+    return {
+        "`check`, 300 and 3,000 tanks": lambda n: partial(checked, many_tanks(folder, 300 * n)),
+        "`dashboards`, 100 and 1,000 tanks": lambda n: partial(provisioned, wet_wells(100 * n, 1)),
+        "`push`, 30 and 300 days": lambda n: pushed(30 * n),
+    }
+
+
 def studies(folder):
     """For each line of the table, a function from a size to the work of that size."""
 
@@ -42,6 +78,7 @@ def studies(folder):
     return {
         "`run`, 100 and 1,000 days": lambda n: partial(nivogram.run, town(100 * n)),
         "`run`, 30 and 300 tanks": lambda n: partial(nivogram.run, wet_wells(30 * n, 1)),
+        "`inspect`, 30 and 300 days": lambda n: partial(nivogram.inspect, log(30 * n)),
         "`backcalc`, 30 and 300 days": lambda n: partial(nivogram.backcalc, town(1, **UNKNOWN), log(30 * n)),
         "`replay`, 30 and 300 days": lambda n: partial(nivogram.replay, town(1, **UNKNOWN), log(30 * n)),
         "`calibrate`, 7 and 70 days": lambda n: partial(nivogram.calibrate, town(1, **guess), log(7 * n)),
@@ -58,23 +95,23 @@ def studies(folder):
     }
 
 
-def cost(study, folder):
-    times = []
-    for _ in range(2):
-        started = time.process_time()
-        nivogram.save(study(), folder)
-        times.append(time.process_time() - started)
+def cost(command, folder):
+    def whole():
+        if isinstance(result := command(), nivogram.Result) and result.kind != "inspect":
+            nivogram.save(result, folder)
+
+    (seconds,) = best(whole, rounds=3)
     tracemalloc.start()
-    nivogram.save(study(), folder)
+    whole()
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
-    return min(times), peak
+    return seconds, peak
 
 
 if __name__ == "__main__":
     print("| Work | Small | Large | Time ratio | Memory ratio | Target |\n|---|--:|--:|--:|--:|--:|")
-    with tempfile.TemporaryDirectory() as scratch:
-        for work, make in studies(Path(scratch)).items():
+    with tempfile.TemporaryDirectory() as scratch, Influx(Path(scratch)) as influx:
+        for work, make in (studies(Path(scratch)) | others(Path(scratch), influx.url)).items():
             (short, little), (long, much) = (cost(make(size), Path(scratch, "out")) for size in (1, 10))
             print(
                 f"| {work} | {short:.2f} s | {long:.2f} s | {long / short:.1f} | {much / little:.1f} | 12 |",

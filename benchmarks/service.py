@@ -1,9 +1,8 @@
 """The live service against its targets: `python benchmarks/service.py [speed | accuracy]`.
 
-`speed` needs `influxd`, which it starts and stops, and Linux to read its own memory.
+`speed` needs `influxd`, which it starts and stops.
 """
 
-import os
 import sys
 import tempfile
 import time
@@ -11,6 +10,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+import psutil
 
 import nivogram
 from nivogram.influx.lines import batches
@@ -34,7 +34,7 @@ def seconds(work, *arguments, **options):
 
 
 def megabytes():
-    return int(Path("/proc/self/statm").read_text().split()[1]) * os.sysconf("SC_PAGE_SIZE") / 1e6
+    return psutil.Process().memory_info().rss / 1e6
 
 
 def many_tags(folder, url):

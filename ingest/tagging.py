@@ -105,7 +105,9 @@ class _Reading:
         said = self.log.words.get(column, {})
         states = {fold(word): value for word, value in self.tag.states.items()}
         codes = {float(word): value for word, value in states.items() if re.fullmatch(r"-?\d+(\.\d+)?", word)}
-        values = logged.replace(codes) if codes else logged.copy(deep=bool(said))
+        if not said and not codes:
+            return logged.dropna() if logged.hasnans else logged
+        values = logged.replace(codes) if codes else logged.copy()
         keep = logged.notna()
         for word, times in said.items():
             keep[times] = True

@@ -92,7 +92,8 @@ class Store(Gauge):
     def read(self) -> float:
         """The volume now."""
         span = self.clock.now - self.since
-        return min(self.volume + (self.net + self.bend * span / 2) * span, self.capacity)
+        volume = self.volume + (self.net + self.bend * span / 2) * span
+        return volume if volume < self.capacity else self.capacity
 
     def watches_changed(self) -> None:
         self.trigger(self.read(), self._slack)
@@ -184,10 +185,17 @@ class Store(Gauge):
         if self._target is not None:
             self.volume, self.since = self._target, self.clock.now
             self.trigger(self.volume, self._slack)
+            if not self.bend and self.dead + self._slack < self.volume < self.capacity - self._slack:
+                # A control's mark changes no flow by itself.
+                self._history += (self.since, self.volume, self.net, 0.0, 0.0, 0.0, False)
+                self._forecast_soon()
+                return
         self.kernel.settle(self)
 
     def report(self, name: str, books: Books) -> None:
-        times, volumes, nets, bends, spills, spill_slopes, dry = np.array(self._history).reshape(-1, 7).T
+        times, volumes, nets, bends, spills, spill_slopes, dry = (
+            np.fromiter(self._history, float).reshape(-1, 7).T
+        )
 
         def volume_at(seconds: Floats) -> Floats:
             piece = np.searchsorted(times, seconds, side="right") - 1

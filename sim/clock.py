@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import deque
 from collections.abc import Callable, Generator
 from heapq import heappush
+from operator import attrgetter
 from typing import Any
 
 import simpy
@@ -29,6 +30,8 @@ class Clock(simpy.Environment):
     So a pump hears every control before it switches, and a kernel sees every switch before it looks ahead.
     """
 
+    now = property(attrgetter("_now"))  # as SimPy's, without a call in Python
+
     def __init__(self) -> None:
         super().__init__(0.0)
         self.decisions: deque[Callable[[], None]] = deque()
@@ -39,7 +42,7 @@ class Clock(simpy.Environment):
         """A timeout at an absolute time. `now + (time - now)` can miss it by a rounding error."""
         event = simpy.Event(self)
         event._ok, event._value = True, None
-        heappush(self._queue, (max(time, self._now), NORMAL, next(self._eid), event))
+        heappush(self._queue, (time if time > self._now else self._now, NORMAL, next(self._eid), event))
         return event
 
     def settled(self) -> simpy.Event:

@@ -80,8 +80,9 @@ class Station:
         if self._overrides:
             wanted = self._overrides[min(self._overrides)]
         else:
-            wanted = min(self._wishes.values(), default=len(units))
-        while self.running != min(wanted, len(units)) and self._switch_one(units, self.running < wanted):
+            wanted = min(self._wishes.values()) if self._wishes else len(units)
+        wanted = wanted if wanted < len(units) else len(units)
+        while self.running != wanted and self._switch_one(units, self.running < wanted):
             pass
         if self.running != before:
             for listener in self.listeners:

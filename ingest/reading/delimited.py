@@ -7,6 +7,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterable
+from contextlib import suppress
 from dataclasses import replace
 from itertools import islice
 
@@ -34,7 +35,7 @@ from nivogram.model.errors import InputError, Place
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas"}
 _HEAD_BYTES = 2**22
 #: A block that fits the processor's cache is parsed a third faster. But each row must fit a block.
-_BLOCK, _LONGEST_ROW = 2**19, 2**23
+_BLOCK, _LONGEST_ROW, _WORTH_THREADS = 2**19, 2**23, 2**24  # bytes
 #: Rows with another number of cells than the rest are read one by one.
 MAX_RAGGED_ROWS = 1_000_000
 _LINE = re.compile(rb"[^\r\n]*(?:\r+\n|\r|\n)|[^\r\n]+")
@@ -174,19 +175,26 @@ def _parse(
 
     names = [str(i) for i in range(width)]
     block = _LONGEST_ROW if has_quotes or width > 1000 else _BLOCK
-    try:
-        table = pyarrow.csv.read_csv(
+
+    def read(*, in_threads: bool) -> pa.Table:
+        return pyarrow.csv.read_csv(
             pa.BufferReader(body),
-            # Arrow numbers the rows only when it works on one thread.
-            pyarrow.csv.ReadOptions(column_names=names, use_threads=False, block_size=block),
+            pyarrow.csv.ReadOptions(column_names=names, use_threads=in_threads, block_size=block),
             pyarrow.csv.ParseOptions(
                 delimiter=separator,
                 newlines_in_values=has_quotes,
                 ignore_empty_lines=False,
-                invalid_row_handler=keep_apart,
+                invalid_row_handler=None if in_threads else keep_apart,
             ),
             pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, TEXT), check_utf8=False),
         )
+
+    table = None
+    if len(body) > _WORTH_THREADS and not has_quotes:
+        with suppress(pa.ArrowInvalid):  # a ragged row, which Arrow numbers only when it works on one thread
+            table = read(in_threads=True)
+    try:
+        table = read(in_threads=False) if table is None else table
     except pa.ArrowInvalid:
         what = "a quote that is never closed, or a line without end"
         if len(ragged) > MAX_RAGGED_ROWS:

@@ -6,13 +6,13 @@ import re
 from collections.abc import Iterator
 
 _ONLY_IN_SWMM = re.compile(
-    r"^[ \t]*(\[(CONDUIT|XSECT|OUTFALL|SUBCATCHMENT|RAINGAGE)|FLOW_(UNITS|ROUTING)\s)", re.I | re.M
+    r"\n[ \t]*+(?i:\[(CONDUIT|XSECT|OUTFALL|SUBCATCHMENT|RAINGAGE)|FLOW_(UNITS|ROUTING)\s)"
 )
 _WORD = re.compile(r'"([^"]*)"?|([^ \t]+)')
 
 
 def is_swmm(text: str) -> bool:
-    return bool(_ONLY_IN_SWMM.search(text))
+    return bool(_ONLY_IN_SWMM.search("\n" + text))
 
 
 def entries(text: str, section: str) -> Iterator[tuple[int, list[str]]]:
