@@ -8,15 +8,19 @@ import re
 import runpy
 import shlex
 import shutil
+import subprocess
+import sys
+from contextlib import ExitStack
 
 import jsonschema
 import pytest
-import typer
+from commands import running
 from ruamel.yaml import YAML
 from samples import CASES, ROOT, command_line, public_data
+from servers import Influx, free_port, scripted
+from twins import wait_for
 
 import nivogram
-from nivogram import cli
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 SCHEMA = json.loads((ROOT / "docs" / "site.schema.json").read_bytes())
@@ -28,21 +32,65 @@ PUBLIC = {
 }
 
 
-def needs_a_server(words):
-    """These are only parsed here. Their own tests run them, on servers that they start."""
-    return words[0] in ("serve", "backup") or "--url" in words or "--cluster" in words or words == ["demo"]
+#: These install, run the tests themselves, or need Docker or root.
+NOT_RUN = ("python bootstrap", "cp ", "docker ", "python3 -m", "/opt/", "useradd ", "install ", "systemctl ")
 
 
-def run_commands(text):
-    for line in text.replace("\\\n", " ").splitlines():
-        line = re.sub(r"^(\w+=\S+ )+", "", line)
-        if line.startswith("nivogram "):
-            words = shlex.split(line, comments=True)[1:]
-            if needs_a_server(words):
-                typer.main.get_command(cli.build()).commands[words[0]].make_context(words[0], words[1:])
-            else:
-                done = command_line(*words)
-                assert done.returncode == 0, f"{line}\n{done.stderr}"
+class Terminal(ExitStack):
+    """Runs a page's commands. Each address in them is replaced by that of a server that is started for it."""
+
+    def __init__(self, folder):
+        super().__init__()
+        self.folder, self.addresses = folder, {}
+        self.servers = {
+            "http://localhost:8086": self.influx,
+            "http://localhost:3000": self.grafana,
+            "http://127.0.0.1:8000": self.demo,
+            "tcp://127.0.0.1:8786": lambda: f"tcp://127.0.0.1:{self.port}",
+        }
+        self.port = free_port()
+
+    def influx(self):
+        (folder := self.folder / "influx").mkdir()
+        self.database = self.enter_context(Influx(folder))
+        return self.database.url
+
+    def grafana(self):
+        accepted = 200, {"Content-Type": "application/json"}, {"status": "success"}
+        return self.enter_context(scripted(lambda _: accepted))[0]
+
+    def demo(self):
+        http = self.enter_context(running("demo"))
+        wait_for(lambda: http.get("/api/v1/series").json()["forecast"], seconds=100)
+        return str(http.base_url).rstrip("/")
+
+    def local(self, word):
+        for written, start in self.servers.items():
+            if written in word:
+                self.addresses[written] = self.addresses.get(written) or start()
+                return word.replace(written, self.addresses[written])
+        assert "://" not in word, word
+        return word
+
+    def run(self, line):
+        program, *words = map(self.local, shlex.split(line.removeprefix("GRAFANA_TOKEN=... "), comments=True))
+        if program == "curl":
+            if not shutil.which(program):
+                pytest.skip("curl is not installed.")
+            subprocess.run([program, "-sS", "--fail-with-body", "--noproxy", "*", *words], check=True)
+        elif program == "dask":
+            pytest.importorskip("distributed", reason="Dask is not installed.")
+            own = ["--port", str(self.port), "--dashboard-address", "127.0.0.1:0"] * (words[0] == "scheduler")
+            process = self.enter_context(subprocess.Popen([sys.executable, "-m", program, *words[:-1], *own]))
+            self.callback(process.terminate)
+        elif words[0] == "serve" or words == ["demo"]:
+            if not (self.folder / "site.yaml").exists():
+                command_line("init")
+            with running(*words) as http:
+                assert http.get("/healthz").status_code == 200
+        else:
+            done = command_line(*words)
+            assert (program, done.returncode) == ("nivogram", 0), f"{line}\n{done.stderr}"
 
 
 def run_site(text, folder):
@@ -61,16 +109,26 @@ def test_every_command_and_snippet_of_a_page_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     shutil.copytree(CASES, tmp_path / "tests" / "cases")
     shutil.copytree(ROOT / "app" / "examples", tmp_path / "app" / "examples")
-    for language, text in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(encoding="utf-8"), re.M | re.S):
-        for name in PUBLIC:
-            if re.search(rf"\s{name}", text):
-                shutil.copyfile(public_data(PUBLIC[name]), name)
-        if language == "python":
-            exec(text, {"__name__": "__main__"})
-        elif language == "yaml":
-            run_site(text, tmp_path)
-        else:
-            run_commands(text)
+    monkeypatch.setenv("GRAFANA_TOKEN", "a-token")
+    whole = page.read_text(encoding="utf-8")
+    in_tables = "\n".join(re.findall(r"\| `(nivogram [^`]+)` \|$", whole, re.M))
+    with Terminal(tmp_path) as terminal:
+        for language, text in [*re.findall(r"^```(\w*)\n(.*?)^```", whole, re.M | re.S), ("sh", in_tables)]:
+            for name in PUBLIC:
+                if re.search(rf"\s{name}", text):
+                    shutil.copyfile(public_data(PUBLIC[name]), name)
+            if language == "python":
+                exec(text, {"__name__": "__main__"})
+            elif language == "yaml":
+                run_site(text, tmp_path)
+            elif language == "sql":
+                assert terminal.database.query(text, "water")
+            elif language == "json":
+                json.loads(text)
+            elif language != "text":
+                for line in text.replace("\\\n", " ").splitlines():
+                    if line and not line.startswith(NOT_RUN):
+                        terminal.run(line)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

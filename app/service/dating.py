@@ -1,4 +1,7 @@
-"""Pins relative times to the calendar, or an outage "2 h in" would lie 2 h ahead of every outlook."""
+"""Pins relative times to the calendar, or an outage "2 h in" would lie 2 h ahead of every outlook.
+
+They are written into the site's document, so they outlast the changes that each pass and each what-if makes.
+"""
 
 from __future__ import annotations
 
@@ -9,6 +12,7 @@ from nivogram.model import reader
 from nivogram.model.calendar import Calendar
 from nivogram.model.fields import Section
 from nivogram.model.flows import Flow
+from nivogram.model.rain import Rainfall
 from nivogram.model.signals import Sampled
 from nivogram.model.site import Site
 from nivogram.model.times import Moment
@@ -37,6 +41,6 @@ def _changes(value: object, calendar: Calendar) -> Any:
             else replace(value, times=value.times + calendar.start.timestamp(), dated=True)
         )
     parts = dict(value) if isinstance(value, Section | dict) else {}
-    if isinstance(value, Flow) and value.duration:
+    if isinstance(value, Flow | Rainfall) and value.duration:
         parts["start"] = value.start or Moment()
     return {key: change for key, part in parts.items() if (change := _changes(part, calendar))} or None

@@ -1,14 +1,12 @@
 import json
 from contextlib import contextmanager
-from http.server import BaseHTTPRequestHandler, HTTPServer
 from itertools import combinations
 from pathlib import Path
-from threading import Thread
 
 import pytest
 from ruamel.yaml import YAML
 from samples import CASES, ROOT, command_line
-from servers import free_port
+from servers import free_port, scripted
 
 import nivogram
 from nivogram.grafana import dashboards_of
@@ -17,6 +15,7 @@ from nivogram.grafana.upload import upload
 from nivogram.model.errors import InputError, NivogramError
 
 SITE = ROOT / "deploy" / "site" / "site.yaml"
+AS_JSON = {"Content-Type": "application/json"}
 
 
 @pytest.fixture(scope="module")
@@ -34,34 +33,19 @@ def recorder(page=None):
     """Answers the three calls as Grafana's API documentation says, or else with a page. It is not Grafana."""
     calls, folders = [], set()
 
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            body = json.loads(self.rfile.read(int(self.headers["Content-Length"] or 0)) or "{}")
-            calls.append((self.command, self.path, body))
-            status, answer = 200, {"status": "success"}
-            if self.headers["Authorization"] != "Bearer s3cret":
-                status, answer = 401, {"message": "Unauthorized"}
-            elif self.command == "GET" and self.path.rpartition("/")[2] not in folders:
-                status, answer = 404, {"message": "folder not found"}
-            folders.add(body.get("uid"))
-            text = (page or json.dumps(answer)).encode()
-            self.send_response(200 if page else status)
-            self.send_header("Content-Type", "text/html" if page else "application/json")
-            self.send_header("Content-Length", str(len(text)))
-            self.end_headers()
-            self.wfile.write(text)
+    def answer(request):
+        body = json.loads(request.body or "{}")
+        calls.append((request.command, request.path, body))
+        status, said = 200, {"status": "success"}
+        if request.headers["Authorization"] != "Bearer s3cret":
+            status, said = 401, {"message": "Unauthorized"}
+        elif request.command == "GET" and request.path.rpartition("/")[2] not in folders:
+            status, said = 404, {"message": "folder not found"}
+        folders.add(body.get("uid"))
+        return (200, {"Content-Type": "text/html"}, page.encode()) if page else (status, AS_JSON, said)
 
-        do_POST = do_GET
-
-        def log_message(self, *_):
-            pass
-
-    with HTTPServer(("127.0.0.1", 0), Handler) as server:
-        Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
-        try:
-            yield f"http://127.0.0.1:{server.server_port}", calls
-        finally:
-            server.shutdown()
+    with scripted(answer) as (url, _):
+        yield url, calls
 
 
 def test_the_command_writes_files_that_name_each_other_and_uploads_the_same(tmp_path, monkeypatch):
@@ -144,3 +128,37 @@ def test_an_upload_that_fails_says_why_and_repeats_no_secret(site, boards, monke
         assert "address alone" in refusal(url.replace("//", "//admin:hunter2@"))
         assert "login page" in refusal(proxy, NivogramError)
     assert "cannot be reached" in refusal(f"http://127.0.0.1:{free_port()}", NivogramError)
+
+
+@pytest.mark.parametrize(
+    ("status", "said", "fix"),
+    [
+        (409, "a folder with the same name exists", "Rename"),
+        (400, "Cannot save provisioned dashboard", "--out"),
+    ],
+)
+def test_a_refusal_that_the_user_can_mend_says_how(site, boards, monkeypatch, status, said, fix):
+    monkeypatch.setenv("GRAFANA_TOKEN", "s3cret")
+    with (
+        scripted(lambda _: (status, AS_JSON, {"message": said})) as (url, _),
+        pytest.raises(InputError, match=fix),
+    ):
+        upload(site, boards, url)
+
+
+@pytest.mark.parametrize(
+    ("name", "folder"), [("General", "General (Nivogram)"), ("a\nb $c", "a b $$c"), ("x" * 300, "x" * 150)]
+)
+def test_titles_are_ones_that_grafana_takes(tmp_path, name, folder):
+    site = nivogram.load(SITE, {"name": name})
+    provision(site, boards := dashboards_of(site), tmp_path)
+    assert YAML().load(next(tmp_path.glob("dashboards/*.yaml")))["providers"][0]["folder"] == folder
+    assert max(len(board["title"]) for board in boards) <= 189
+
+
+def test_a_retention_policy_goes_in_each_query_and_not_in_the_data_source(tmp_path):
+    site = nivogram.load(SITE, ["live.influx={url: 'http://127.0.0.1:8086', bucket: water/year}"])
+    provision(site, boards := dashboards_of(site), tmp_path)
+    (source,) = YAML().load(next(tmp_path.glob("datasources/*.yaml")))["datasources"]
+    targets = [target for board in boards for panel in board["panels"] for target in panel["targets"]]
+    assert (source["jsonData"]["dbName"], {target["policy"] for target in targets}) == ("water", {"year"})

@@ -81,6 +81,13 @@ def test_whole_days_older_than_the_site_keeps_are_deleted(tmp_path):
         assert database.execute("SELECT sum(count) FROM digests").fetchone() == (2 * len(level),)
 
 
+def test_a_clock_that_leaps_years_ahead_deletes_nothing(tmp_path):
+    with twin_of(tmp_path, now=at(24 * 9000), live={"keep": "7 d"}) as twin:
+        twin.accept(town_readings(0, 48, "1h"))
+        twin.tidy()
+        assert len(values(twin, "R.level")) == 49
+
+
 def test_a_backup_taken_during_ingest_is_whole_and_can_be_served(tmp_path):
     done, copy = threading.Event(), tmp_path / "restored" / "nivogram.sqlite"
     with twin_of(tmp_path) as twin:

@@ -174,6 +174,15 @@ def test_a_site_with_no_unknown_flow_and_no_tariff_has_an_outlook_with_its_outag
         assert twin.today().energy_kwh == pytest.approx(160)
 
 
+def test_a_storm_that_begins_with_the_site_does_not_begin_with_each_outlook(tmp_path):
+    roof = {"at": "R", "area": "1 ha", "runoff": "100 %", "concentration_time": "1 min"}
+    changes = {"start": "2026-06-01", "demands": {"zone": {"flow": "10 l/s"}}, "catchments": {"roof": roof}}
+    with twin_of(tmp_path, rain={"intensity": "10 mm/h", "duration": "1 h"}, **changes) as twin:
+        twin.accept(town_readings(60, 72))
+        assert twin.cycle().failures == {}
+        assert twin.outlook.series["R.level"][at(74)] == pytest.approx(2 + 2 * 0.36)
+
+
 def test_a_network_file_starts_at_the_measured_level_and_pump_state(tmp_path):
     text = f"format: 1\nnetwork: {public_data('networks/Net1.inp').as_posix()}\nlive: {{schedule_every: 0 h}}"
     times = pd.date_range(at(70), at(72), freq="15min")

@@ -1,55 +1,19 @@
 """`serve` and `demo` as the processes that users start."""
 
-import os
-import re
 import socket
-import subprocess
 import sys
 import time
-from contextlib import contextmanager
 
-import httpx
+import psutil
 import pytest
+from commands import TOKEN, running, started
 from served import readings, site_file
 
 from nivogram.web.serving import listen
 
-TOKEN = "a-token-for-the-tests"
-
-
-def nivogram(*words, **variables):
-    unwanted = ("NIVOGRAM_", "DISPLAY", "WAYLAND_DISPLAY")
-    environment = {key: value for key, value in os.environ.items() if not key.startswith(unwanted)}
-    return subprocess.Popen(
-        [sys.executable, "-m", "nivogram", *map(str, words)],
-        env=environment | {"PYTHONUTF8": "1"} | variables,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-    )
-
-
-@contextmanager
-def running(*words, **variables):
-    """A client of the command. SIGTERM must then end it well, with no token or traceback in its log."""
-    with nivogram(*words, "--port", 0, **variables) as process:
-        try:
-            first = process.stdout.readline()
-            address = re.search(r"http://127\.0\.0\.1:\d+", first)
-            assert address, first
-            with httpx.Client(base_url=address[0], timeout=100, trust_env=False) as http:
-                yield http
-            process.terminate()
-            log = first + process.communicate(timeout=60)[0]
-            assert process.returncode == 0 or sys.platform == "win32", log
-            assert TOKEN not in log
-            assert "Traceback" not in log
-        finally:
-            process.kill()
-
 
 def refusal(*words):
-    with nivogram(*words) as process:
+    with started(*words) as process:
         try:
             return process.communicate(timeout=60)[0], process.returncode
         finally:
@@ -63,6 +27,22 @@ def test_serve_keeps_an_upload_in_its_data_folder(tmp_path):
         receipt = http.post("/api/v1/measurements", files={"file": ("log.csv", readings(-1).to_csv())})
         assert receipt.json()["changed"] == 26
     assert list((tmp_path / "kept").glob("*.*"))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux can limit another process's files.")
+def test_a_full_disk_is_reported_and_loses_nothing_that_was_acknowledged(tmp_path):
+    def upload(first, last):
+        return http.post("/api/v1/measurements", files={"file": ("log.csv", readings(first, last).to_csv())})
+
+    with running("serve", site_file(tmp_path), "--data", tmp_path / "data") as http:
+        assert upload(-2, -1).json()["changed"] == 26
+        _, unlimited = http.service.rlimit(psutil.RLIMIT_FSIZE)
+        http.service.rlimit(psutil.RLIMIT_FSIZE, (1, unlimited))
+        refused = upload(-2, 0)
+        assert (refused.status_code, "make room" in refused.json()["error"]) == (503, True)
+        assert "make room" in str(http.get("/api/v1/status").json()["problems"])
+        http.service.rlimit(psutil.RLIMIT_FSIZE, (unlimited, unlimited))
+        assert upload(-2, 0).json()["changed"] == 24
 
 
 def test_another_address_without_a_token_is_refused_before_anything_is_opened(tmp_path):

@@ -2,7 +2,7 @@ import time
 
 import pytest
 from collecting import collecting, until
-from servers import Influx
+from servers import Influx, scripted
 
 QUERY = "SELECT * FROM plant WHERE $timeFilter GROUP BY *"
 
@@ -64,3 +64,20 @@ def test_a_wrong_login_bucket_or_grouping_is_named(tmp_path, historian, monkeypa
     monkeypatch.setenv("HISTORIAN_PASSWORD", "wrong")
     assert "401" in problem()
     assert "Set HISTORIAN_TOKEN" in problem()
+
+
+def test_one_tag_in_two_measurements_at_once_is_not_mixed(tmp_path, historian):
+    now = round(time.time())
+    lines = "\n".join(f"{'ab'[age % 2]},tag=H value={age} {now - age}" for age in range(5, 9))
+    historian.request("/write", lines.encode(), db="scada", precision="s", **historian.login)
+    both = scada(historian, query=QUERY.replace("plant", "a, b"), history="10 min")
+    with collecting(tmp_path, both) as (store, health):
+        assert "H is in both" in until(lambda: health().problems)[0]
+    assert not store.rows
+
+
+def test_a_proxys_login_page_is_not_taken_for_no_data(tmp_path):
+    with scripted(lambda _: (200, {}, b"<html>Sign in</html>")) as (url, _):
+        source = {"influxdb": {"url": url, "bucket": "scada", "query": QUERY}}
+        with collecting(tmp_path, source) as (_, health):
+            assert "login page" in until(lambda: health().problems)[0]

@@ -1,3 +1,6 @@
+import socketserver
+import threading
+
 import pytest
 from collecting import collecting, until
 from controllers import modbus_server
@@ -56,3 +59,19 @@ def test_a_device_that_restarts_is_read_again(tmp_path):
             with modbus_server(port, *TABLES[:3], [value]):
                 until(lambda: health().connected)
             assert store.values("raw")[-1] == value
+
+
+def test_an_answer_that_is_too_short_is_no_value(tmp_path):
+    class OneRegister(socketserver.StreamRequestHandler):
+        def handle(self):
+            while request := self.rfile.read(
+                12
+            ):  # its number, the protocol, a length, the device, the function
+                self.wfile.write(request[:4] + b"\0\5" + request[6:8] + b"\2\x40\x49")
+
+    with socketserver.TCPServer(("127.0.0.1", 0), OneRegister) as server:
+        threading.Thread(target=server.handle_request, daemon=True).start()
+        scada = device(server.server_address[1], {"pi": {"holding": 0, "type": "float32"}})
+        with collecting(tmp_path, scada) as (store, health):
+            assert "1 of 2 registers" in until(lambda: health().problems)[0]
+    assert not store.rows

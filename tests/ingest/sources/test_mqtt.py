@@ -4,7 +4,7 @@ import subprocess
 import pandas as pd
 import pytest
 from collecting import Store, collecting, until
-from servers import Mosquitto
+from servers import Mosquitto, certificate_for_loopback
 
 publish = pytest.importorskip("paho.mqtt.publish")
 
@@ -58,10 +58,8 @@ def test_timed_messages_outlast_a_failing_store_and_a_restart_of_the_service(tmp
 
 
 def test_the_login_and_the_authority_come_from_the_environment(tmp_path, monkeypatch):
-    users, key, certificate = (tmp_path / name for name in ("users", "key.pem", "certificate.pem"))
+    users, (certificate, key) = tmp_path / "users", certificate_for_loopback(tmp_path)
     subprocess.run(["mosquitto_passwd", "-b", "-c", users, "reader", "s3cret"], check=True)
-    request = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=broker -addext subjectAltName=IP:127.0.0.1"
-    subprocess.run([*request.split(), "-keyout", key, "-out", certificate], check=True, capture_output=True)
     monkeypatch.setenv("MQTT_USERNAME", "reader")
     monkeypatch.setenv("MQTT_PASSWORD", "wrong")
     broker = Mosquitto(tmp_path, f"password_file {users}\nkeyfile {key}\ncertfile {certificate}")

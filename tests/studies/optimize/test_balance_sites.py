@@ -53,6 +53,13 @@ def test_the_cheap_hours_are_used_in_full_and_the_bound_is_the_closed_form(tower
     assert result.summary["pumps"]["P"]["starts"] <= 2
 
 
+def test_three_weeks_are_solved_in_windows_at_the_cost_of_the_closed_form(tower):
+    """Each night pumps 6 h at 0.1, and the other 2 h that a day needs are at 0.3."""
+    result = optimize(tower(duration="21 d"), levels=False)
+    assert result.complete
+    assert result.summary["cost"] == pytest.approx(21 * 100 * (6 * 0.1 + 2 * 0.3), rel=0.005)
+
+
 def test_the_saving_allows_for_water_that_the_present_controls_leave_unpumped(tower):
     result = solve(tower({"pumps": {"P": {"control": None, "runs": ["12:00-18:00"]}}}))
     assert result.summary["baseline"]["cost"] == pytest.approx(180)
