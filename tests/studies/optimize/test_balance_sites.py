@@ -55,7 +55,7 @@ def test_the_cheap_hours_are_used_in_full_and_the_bound_is_the_closed_form(tower
 
 def test_three_weeks_are_solved_in_windows_at_the_cost_of_the_closed_form(tower):
     """Each night pumps 6 h at 0.1, and the other 2 h that a day needs are at 0.3."""
-    result = optimize(tower(duration="21 d"), levels=False)
+    result = optimize(tower("duration=21 d"), levels=False)
     assert result.complete
     assert result.summary["cost"] == pytest.approx(21 * 100 * (6 * 0.1 + 2 * 0.3), rel=0.005)
 
