@@ -98,7 +98,9 @@ class Database:
                 self.close()
 
     def _connect(self) -> sqlite3.Connection:
-        connection = sqlite3.connect(self.path, PATIENCE, isolation_level=None, check_same_thread=False)
+        connection = sqlite3.connect(
+            self.path, timeout=PATIENCE, isolation_level=None, check_same_thread=False
+        )
         connection.execute("PRAGMA synchronous = FULL")
         connection.execute("PRAGMA fullfsync = ON")  # or macOS leaves it in the drive's cache
         connection.execute(f"PRAGMA journal_size_limit = {64 * 2**20}")
@@ -124,7 +126,7 @@ class Database:
 def sole_use(folder: Path) -> Iterator[None]:
     """Keep a second service out of a folder. SQLite's lock works on every system, and dies with its owner."""
     with _opening(path := folder / "service.lock"):
-        lock = sqlite3.connect(path, 0, check_same_thread=False)
+        lock = sqlite3.connect(path, timeout=0, check_same_thread=False)
     with closing(lock):
         with _opening(path):
             try:
@@ -146,7 +148,7 @@ def back_up(folder: Path, target: Path) -> None:
     if target.exists():
         raise InputError("exists already. Give the name of a new file.", Place(target))
     _check_library()
-    with _opening(source), closing(sqlite3.connect(source, PATIENCE)) as connection:
+    with _opening(source), closing(sqlite3.connect(source, timeout=PATIENCE)) as connection:
         _check_format(connection, source)
         try:
             target.parent.mkdir(parents=True, exist_ok=True)

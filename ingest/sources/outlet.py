@@ -8,7 +8,6 @@ import logging
 import time
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
-from datetime import UTC, datetime
 from pathlib import Path
 from threading import Event
 from typing import Any
@@ -33,7 +32,6 @@ class Health:
     name: str
     connected: bool = False
     #: When it last delivered, and how many samples since the start.
-    last_delivery: datetime | None = None
     samples: int = 0
     #: Why it is not connected, or else which of its files or tags cannot be read.
     problems: tuple[str, ...] = ()
@@ -68,7 +66,7 @@ class Outlet:
         if samples := {tag: series for tag, series in samples.items() if len(series)}:
             self._deliver(samples, {tag: (units or {}).get(tag, "") for tag in samples})
             count = self.health.samples + sum(map(len, samples.values()))
-            self.health = replace(self.health, last_delivery=datetime.now(UTC), samples=count)
+            self.health = replace(self.health, samples=count)
 
     def polled(self, values: Mapping[str, object], problems: Iterable[str]) -> None:
         """Deliver values that were read just now, and say what was wrong with the other tags."""

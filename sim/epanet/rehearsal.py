@@ -85,7 +85,7 @@ class Rehearsal:
             if not tank.volume_curve:
                 self._extend(index, upwards=name not in brimming)
         nodes = project.count(Count.NODES)
-        self._junctions = junctions = nodes - project.count(Count.TANKS)
+        junctions = nodes - project.count(Count.TANKS)
         depends_on_pressure, _, required, _ = project.call(en.EN_getdemandmodel)
         least = max(site.hydraulics.min_pressure, required) if depends_on_pressure else None
         ground = project.values(False, Node.ELEVATION)[:junctions] * project.length

@@ -1,6 +1,7 @@
 import gc
 import tempfile
 
+import numpy as np
 import psutil
 import pytest
 from samples import CASES
@@ -19,8 +20,9 @@ def test_a_thousand_runs_leave_no_objects_handles_or_files_behind(case, tmp_path
         gc.collect()
         return len(gc.get_objects()), len(process.open_files()), process.memory_info().rss
 
-    (objects, handles, memory), (more_objects, more_handles, more_memory) = after(100), after(900)
-    assert more_objects - objects < 400  # fewer than one in two runs
-    assert more_handles == handles
-    assert more_memory - memory < 4e6
+    objects, handles, memory = np.diff([after(100) for _ in range(10)], axis=0).T
+    assert objects.sum() < 400  # fewer than one in two runs
+    assert not handles.any()
+    # A leak grows in every hundred. Python's table of interned names may grow once, by megabytes.
+    assert np.median(memory) < 100_000
     assert not list(tmp_path.iterdir())
