@@ -44,6 +44,14 @@ class _Timetable(MemoryJobStore):  # type: ignore[misc]
         return list(super().get_due_jobs(now))
 
 
+class _Scheduler(BackgroundScheduler):  # type: ignore[misc]
+    """Sleeps a second at most. A clock put back just as it reckons its sleep would add the whole leap."""
+
+    def _process_jobs(self) -> float | None:
+        sleep: float | None = super()._process_jobs()
+        return None if sleep is None else min(sleep, 1.0)
+
+
 class Jobs:
     def __init__(self, now: Callable[[], datetime]) -> None:
         self._now, self._lock = now, threading.Lock()
@@ -54,7 +62,7 @@ class Jobs:
     def start(self, timetable: Iterable[tuple[Callable[[], object], float]]) -> None:
         """Run each job now and then every so many seconds. None overlaps itself; missed runs become one."""
         rules = {"max_instances": 1, "coalesce": True, "misfire_grace_time": None}
-        self._scheduler = BackgroundScheduler(
+        self._scheduler = _Scheduler(
             timezone=UTC, jobstores={"default": _Timetable()}, job_defaults=rules, logger=_quiet
         )
         for job, seconds in timetable:
