@@ -32,7 +32,7 @@ def read_network(path: Path) -> Network:
         f"{network.solver.upper()} reads only the first {_LINE_WORDS} words of a line, and {path.name} has "
         f"more on line {listed(map(str, wordy))}. Put the rest on further lines."
     )
-    return replace(network, warnings=(warning,))
+    return replace(network, warnings=(*network.warnings, warning))
 
 
 def _within_limits(path: Path, content: str) -> tuple[str, list[int]]:

@@ -246,3 +246,8 @@ def test_a_long_comment_changes_nothing(saved):
 )
 def test_what_swmm_passes_over_is_a_warning(saved, lines, says):
     assert warns(nivogram.run(saved(STATION + lines)), says)
+
+
+def test_one_such_warning_does_not_hide_another(saved):
+    result = nivogram.run(saved(STATION + "[OPTIONS]\nIGNORE_ROUTING YES\n[TAGS]\nNode Well" + " x" * 40))
+    assert warns(result, "routing off") and warns(result, "first 40 words")
