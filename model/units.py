@@ -144,7 +144,7 @@ def _lookup(unit: str) -> tuple[float, str]:
     import pint
 
     try:
-        if len(unit) <= _LONGEST and _UNIT.fullmatch(spelled := _respell(unit)):
+        if len(unit) <= _LONGEST and len(spelled := _respell(unit)) <= 60 and _UNIT.fullmatch(spelled):
             one = _registry().Quantity(1.0, spelled).to_root_units()
             powers = sorted(one.dimensionality.items())
             if 1e-30 < one.magnitude < 1e30:

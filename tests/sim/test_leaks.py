@@ -25,4 +25,5 @@ def test_a_thousand_runs_leave_no_objects_handles_or_files_behind(case, tmp_path
     assert not handles.any()
     # A leak grows in every hundred. Python's table of interned names may grow once, by megabytes.
     assert np.median(memory) < 100_000
+    assert memory.sum() - memory.max() < 4e6
     assert not list(tmp_path.iterdir())

@@ -106,7 +106,8 @@ def gives_finite_figures_or_our_error(path, changes=None):
         try:
             site = nivogram.load(path, changes)
             result = nivogram.run(site, duration=f"{min(site.duration, 7200)} s")
-        except nivogram.NivogramError as error:
+        except nivogram.InputError as error:
+            assert error.place, error
             assert max(map(len, str(error).split("\n"))) < 2000
             return error
     json.dumps(result.summary, allow_nan=False, ensure_ascii=False).encode()
