@@ -61,7 +61,8 @@ class Terminal(ExitStack):
 
     def demo(self):
         http = self.enter_context(running("demo"))
-        wait_for(lambda: http.get("/api/v1/series").json()["forecast"], seconds=100)
+        # Until its first pass is done, it has no state from which to ask what if.
+        wait_for(lambda: http.post("/api/v1/what-if", json={"hours": 1}).is_success, seconds=100)
         return str(http.base_url).rstrip("/")
 
     def local(self, word):
