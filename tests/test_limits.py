@@ -1,13 +1,12 @@
 """Input past a stated limit is refused by the real program, which gets little memory and processor time."""
 
 import gzip
-import io
 import os
 import subprocess
 import sys
-import zipfile
 
 import pytest
+from logs import zipped
 from samples import CASES
 
 resource = pytest.importorskip("resource", reason="Only Unix can cap a process.")
@@ -86,14 +85,6 @@ def test_a_huge_file_is_not_read(tmp_path, arguments, says):
     done = capped(tmp_path, *arguments)
     assert (done.returncode, done.stderr[:5]) == (2, "huge.")
     assert says in done.stderr
-
-
-def zipped(files):
-    held = io.BytesIO()
-    with zipfile.ZipFile(held, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in files.items():
-            archive.writestr(name, data)
-    return held.getvalue()
 
 
 LOGS = {

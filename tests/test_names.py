@@ -8,7 +8,7 @@ import json
 
 import numpy as np
 import pytest
-from browser import chromium, opened
+from browser import opened
 from damaged_sites import data_of
 from samples import CASES, ROOT
 
@@ -20,12 +20,6 @@ TOWN = EXAMPLES / "town.yaml"
 HOSTILE = (
     "=1+1, \"a\" 'b';\n[END] </script><script>alert(1)</script><img src=x onerror=alert(2)> $x Čačak 水 "
 )
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as found:
-        yield found
 
 
 def with_prefix(path, prefix, folder):

@@ -31,7 +31,7 @@ class Health:
     #: Its kind and address, such as `modbus plc:502/1`.
     name: str
     connected: bool = False
-    #: When it last delivered, and how many samples since the start.
+    #: How many it has delivered since the start.
     samples: int = 0
     #: Why it is not connected, or else which of its files or tags cannot be read.
     problems: tuple[str, ...] = ()

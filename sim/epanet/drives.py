@@ -24,7 +24,7 @@ class CurveDrive(Actor):
 
     def __init__(self, layout: Layout, station: Station, speed: Dial) -> None:
         self.project, self.station, self._dial = layout.project, station, speed
-        self.links = [layout.project.link_index(link_id) for link_id in layout.links[station.name]]
+        self.links = layout.units(station.name)
         #: Whether a dry tank before it, or a full one after it, stops the water.
         self.blocks = {-1: False, 1: False}
         self.speed = 1.0

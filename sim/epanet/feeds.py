@@ -55,9 +55,8 @@ class Feed(Actor):
     def __init__(self, layout: Layout, stream: Stream) -> None:
         self.layout, self.stream = layout, stream
         inner = [layout.nodes[end.name] for end in (stream.source, stream.sink) if isinstance(end, Port)]
-        height = (
-            layout.project.node(layout.project.node_index(inner[0]), Node.ELEVATION) * layout.project.length
-        )
+        project = layout.project
+        height = project.node(project.node_index(inner[0]), Node.ELEVATION) * project.length
         self.outside = layout.add_node(Node.RESERVOIR, height) if len(inner) < 2 else ""
         ends = (
             [self.outside, *inner][-2:] if not isinstance(stream.source, Port) else [*inner, self.outside][:2]

@@ -74,6 +74,10 @@ class Layout:
         """The index of a pipe, a valve, or the first unit of a pump."""
         return self.project.link_index(self.links[name][0])
 
+    def units(self, pump: str) -> list[int]:
+        """The index of each unit of a pump. One without a curve has none."""
+        return [self.project.link_index(link_id) for link_id in self.links.get(pump, ())]
+
     def formula(self, pipe: Pipe) -> str:
         return pipe.formula or self.site.hydraulics.formula
 
@@ -123,7 +127,7 @@ class Layout:
                 project.set_node(index, Node.TANKLEVEL, min(max(level, low + 1e-9), high - 1e-9))
         for name, pump in site.pumps.items():
             if pump.running is not None:
-                project.set_link(link := self.project.link_index(name), Link.INITSTATUS, pump.running)
+                project.set_link(link := self.link(name), Link.INITSTATUS, pump.running)
                 if pump.running and not project.link(link, Link.INITSETTING):
                     project.set_link(link, Link.INITSETTING, 1.0)
         if site.demand_factor != 1:

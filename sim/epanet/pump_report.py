@@ -26,7 +26,7 @@ class PumpReporter:
         self.plant, self.solver, self.name, self.drive = plant, solver, name, drive
         site, recorder = plant.site, solver.recorder
         layout, self.pump = recorder.layout, site.pumps[name]
-        self._links = [layout.project.link_index(link_id) for link_id in layout.links.get(name, ())]
+        self._links = layout.units(name)
         self._flows = [recorder.keep("flow", link) for link in self._links]
         ends = [end for end in (self.pump.source, self.pump.sink) if end is not None and self._has_head(end)]
         self._heads = [recorder.keep("head", layout.node(end)) for end in ends] if not site.network else []

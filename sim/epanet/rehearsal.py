@@ -76,7 +76,7 @@ class Rehearsal:
         for number in range(project.count(Count.RULES), 0, -1):
             project.call(en.EN_deleterule, number)
         project.call(en.EN_settimeparam, Time.HYDSTEP, min(project.time(Time.HYDSTEP), DEFAULT_STEP))
-        self._pumps = {name: layout.project.link_index(name) for name in site.pumps}
+        self._pumps = {name: layout.link(name) for name in site.pumps}
         self._tanks = [layout.node(name) for name in site.tanks]
         for link in self._pumps.values():
             project.set_link(link, Link.LINKPATTERN, 0)

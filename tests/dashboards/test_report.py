@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from browser import DESK, PHONE, chromium, opened, scrolls_sideways
+from browser import DESK, PHONE, opened, scrolls_sideways
 from samples import CASES, public_data
 
 import nivogram
@@ -13,12 +13,6 @@ from nivogram.dashboards import blocks as b
 from nivogram.dashboards import report
 
 HOSTILE = "</script><script>alert(1)</script><img src=x onerror=alert(2)><!-- \"'& 水"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as started:
-        yield started
 
 
 @pytest.fixture(scope="module")

@@ -1,7 +1,7 @@
 """The reports of `compare` and `risk`, in a real browser."""
 
 import pytest
-from browser import PHONE, chromium, opened, scrolls_sideways
+from browser import PHONE, opened, scrolls_sideways
 from samples import CASES
 
 import nivogram
@@ -10,12 +10,6 @@ from nivogram.studies.risk import risk
 
 TOWN = CASES / "night_pumping.yaml"
 MARKUP = "<img src=x onerror=alert(1)>"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as started:
-        yield started
 
 
 @pytest.mark.parametrize(

@@ -2,7 +2,6 @@ import bz2
 import gzip
 import io
 import lzma
-import zipfile
 from datetime import date, time, timedelta
 from pathlib import Path
 
@@ -10,26 +9,18 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from logs import read, said, utc
+from logs import read, said, utc, zipped
 from samples import public_data
 
 from nivogram import InputError
 from nivogram.ingest.columns import read_column
 from nivogram.ingest.log import read_log
-from nivogram.ingest.reading import unpack
+from nivogram.ingest.reading import delimited, unpack
 
 FRAME = pd.DataFrame(
     {"H (m)": np.arange(30) / 8 + 1}, pd.date_range("2026-06-01", periods=30, freq="1h", name="time")
 )
 CSV = FRAME.to_csv().encode()
-
-
-def zipped(files):
-    held = io.BytesIO()
-    with zipfile.ZipFile(held, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in files.items():
-            archive.writestr(name, data)
-    return held.getvalue()
 
 
 def workbook(**sheets):
@@ -172,3 +163,13 @@ def test_the_real_volume_table_equals_what_openpyxl_reads():
     path = public_data("tunnel/volume_vs_level.xlsx")
     column = read_column(path, "Volume V m³", "UTC", None)
     assert list(column.values) == list(pd.read_excel(path, engine="openpyxl")["Volume V m³"])
+
+
+@pytest.mark.parametrize("ending", [b"", b"2026-06-02 06:0"], ids=["even", "ragged"])
+def test_a_large_file_that_is_parsed_in_threads_reads_the_same(monkeypatch, ending):
+    alone = read(CSV + ending)
+    monkeypatch.setattr(delimited, "_WORTH_THREADS", 0)
+    shared = read(CSV + ending)
+    (series,) = shared.samples.values()
+    assert series.iloc[:30].tolist() == FRAME["H (m)"].tolist()
+    assert (series.equals(*alone.samples.values()), shared.notes) == (True, alone.notes)

@@ -183,7 +183,7 @@ def _file_tariff(site: Site, pumps: Collection[str], edges: Floats) -> tuple[Flo
     layout = lay_out(site)
     with layout.project as project:
         for row, name in zip(prices, pumps, strict=True):
-            if track := price_track(project, layout.project.link_index(name), site.duration):
+            if track := price_track(project, layout.link(name), site.duration):
                 row[:] = track.means(edges)
         charge = project.option(Option.DEMANDCHARGE)
     return prices, (Peak(charge, np.column_stack([minutes, minutes + 1])),) if charge else ()

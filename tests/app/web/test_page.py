@@ -4,17 +4,11 @@ import re
 from contextlib import contextmanager
 
 import pytest
-from browser import DESK, PHONE, chromium, scrolls_sideways
+from browser import DESK, PHONE, scrolls_sideways
 from served import NAME, PUMP, TANK, at, readings, served, site_file
 
 expect = pytest.importorskip("playwright.sync_api", reason="Playwright is not installed.").expect
 expect.set_options(timeout=30_000)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium() as running:
-        yield running
 
 
 @contextmanager

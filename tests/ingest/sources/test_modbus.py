@@ -64,9 +64,8 @@ def test_a_device_that_restarts_is_read_again(tmp_path):
 def test_an_answer_that_is_too_short_is_no_value(tmp_path):
     class OneRegister(socketserver.StreamRequestHandler):
         def handle(self):
-            while request := self.rfile.read(
-                12
-            ):  # its number, the protocol, a length, the device, the function
+            # A request begins with its number, the protocol, a length, the device and the function.
+            while request := self.rfile.read(12):
                 self.wfile.write(request[:4] + b"\0\5" + request[6:8] + b"\2\x40\x49")
 
     with socketserver.TCPServer(("127.0.0.1", 0), OneRegister) as server:
